@@ -1,0 +1,61 @@
+"""The `visa-agent` command."""
+
+import io
+import sys
+from importlib import import_module
+from typing import Annotated
+
+import typer
+
+from visa_agent import __version__
+from visa_agent.cli.console import show, tell
+from visa_agent.errors import VisaError, WaitingForReply
+
+# Each is the function of that name in the module of that name.
+COMMANDS = (
+    "reproduce",
+    "author",
+    "check",
+    "convert",
+    "code",
+    "run",
+    "validate",
+    "compare",
+    "doctor",
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        show(f"visa-agent {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """From an agent-based model's description to a checked spec, running code and verdicts."""
+
+
+def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
+    for name in commands:
+        app.command(name)(getattr(import_module(f"visa_agent.cli.{name}"), name))
+    return app
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Importing only the command that was asked for keeps start-up quick.
+    named = tuple(name for name in COMMANDS if name in arguments[:1])
+    try:
+        build_app(named or COMMANDS)(arguments, prog_name="visa-agent")
+    except VisaError as error:
+        tell(str(error) if isinstance(error, WaitingForReply) else f"error: {error}")
+        sys.exit(error.exit_code)

@@ -1,0 +1,72 @@
+"""Terminal output: results on standard output, progress and errors on standard error."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from visa_agent.progress import Progress
+
+if TYPE_CHECKING:
+    from rich.progress import Progress as Bars
+
+# Escape sequences and direction overrides in users' text must not drive the terminal.
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    return _CONTROL.sub("\ufffd", text)
+
+
+def show(text: str) -> None:
+    """Print a result."""
+    print(printable(text))
+
+
+def tell(text: str) -> None:
+    """Print something that is not the result."""
+    print(printable(text), file=sys.stderr)
+
+
+class _TerminalProgress(Progress):
+    def __init__(self, bars: "Bars") -> None:
+        self._bars = bars
+        self._task = bars.add_task("", total=None)
+
+    def stage(self, text: str) -> None:
+        self._bars.remove_task(self._task)
+        self._task = self._bars.add_task(printable(text), total=None)
+        if not self._bars.console.is_terminal:
+            self._print(f"{text} ...", "")
+
+    def advance(self, done: float, total: float) -> None:
+        self._bars.update(self._task, completed=done, total=total)
+
+    def note(self, text: str) -> None:
+        self._print(text, "")
+
+    def warn(self, text: str) -> None:
+        self._print(f"warning: {text}", "yellow")
+
+    def _print(self, text: str, style: str) -> None:
+        self._bars.console.print(printable(text), style=style, soft_wrap=True)
+
+
+@contextmanager
+def terminal_progress() -> Iterator[Progress]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+    with progress.Progress(
+        progress.SpinnerColumn(),
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    ) as bars:
+        yield _TerminalProgress(bars)

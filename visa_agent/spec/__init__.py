@@ -1,0 +1,1 @@
+"""The typed spec, its file forms and the meaning of its cells."""
