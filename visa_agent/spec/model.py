@@ -218,6 +218,15 @@ class Note(Strict):
     line: SkipJsonSchema[int | None] = Field(default=None, exclude=True)
 
 
+class ReadingProblem(Strict):
+    """Something in a file that could not be placed in its table, or only by guessing."""
+
+    table: str
+    """The table's code, or empty when the problem lies outside every table."""
+    line: int | None
+    message: str
+
+
 class Spec(Strict):
     format_version: Literal[1] = 1
     title: str = ""
@@ -239,6 +248,9 @@ class Spec(Strict):
     assumptions: list[AssumptionRow] = []
     dependencies: list[DependencyRow] = []
     notes: list[Note] = []
+    reading_problems: SkipJsonSchema[list[ReadingProblem]] = Field(default=[], exclude=True)
+    absent_columns: SkipJsonSchema[dict[str, list[str]]] = Field(default={}, exclude=True)
+    """By table code, the fields of the protocol for which the file had no column."""
 
     def content(self) -> dict[str, Any]:
         """What the spec says, without line numbers or empty cells: fit for hashing and equality."""
