@@ -1,0 +1,214 @@
+"""Ask, save, check, and ask again with the errors: the one way that a stage reaches a model."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from types import MappingProxyType
+from typing import TypeVar
+
+from pydantic import BaseModel
+
+from visa_agent.errors import VisaError
+from visa_agent.files import digest_json
+from visa_agent.folder import RunFolder
+from visa_agent.llm.exchange import ExchangeProvider
+from visa_agent.llm.keys import hide_keys
+from visa_agent.llm.ledger import Ledger
+from visa_agent.llm.parsing import UnusableReply, parse_reply
+from visa_agent.llm.provider import Provider, ProviderError, Request
+from visa_agent.llm.replay import ReplayProvider
+from visa_agent.llm.schema import reply_schema
+from visa_agent.llm.templates import render_shared, render_step
+from visa_agent.llm.transcript import Entry, Transcript
+from visa_agent.progress import Progress
+
+T = TypeVar("T", bound=BaseModel)
+
+_PROBLEMS_SHOWN = 10
+_PROBLEMS_SENT = 200
+
+
+class NoUsableReply(VisaError):
+    """Every attempt at a step was answered, and no answer passed its checks."""
+
+    def __init__(self, step: str, attempts: int, problems: list[str]) -> None:
+        listed = "".join(f"\n  - {problem}" for problem in _first(problems, _PROBLEMS_SHOWN))
+        super().__init__(
+            f"The model gave no usable reply to {step} in {attempts} "
+            f"attempt{'' if attempts == 1 else 's'}. The last one's problems:{listed}\n"
+            "Run the command again for fresh attempts, with a stronger --model if you have one. "
+            "Saved replies are not paid for again."
+        )
+        self.step = step
+        self.problems = problems
+
+
+class Conversation:
+    def __init__(
+        self,
+        provider: Provider,
+        folder: RunFolder,
+        progress: Progress,
+        *,
+        token_budget: int | None = None,
+    ) -> None:
+        self._provider = provider
+        self._folder = folder
+        self._progress = progress
+        self._ledger = Ledger(token_budget)
+        self._gave_up_on: str | None = None
+
+    def ask(
+        self,
+        step: str,
+        reply_type: type[T],
+        *,
+        inputs: Mapping[str, object],
+        context: Mapping[str, object] = MappingProxyType({}),
+        verify: Callable[[T], list[str]] | None = None,
+        attempts: int = 3,
+    ) -> T:
+        """The first reply, saved or new, that fits `reply_type` and has no problem in `verify`.
+
+        `inputs` (JSON) and `context` are both template variables, but only `inputs` identifies
+        the request. The same step with the same inputs gets the same reply, so a loop that wants
+        another one puts its round number in `inputs`.
+        """
+        transcript = Transcript(self._folder.transcript)
+        if self._gave_up_on:
+            transcript.pass_over(self._gave_up_on)
+            self._gave_up_on = None
+        request = self._first_request(step, reply_type, inputs, context)
+        failures = 0
+        while True:
+            is_new = request.key not in transcript.entries
+            entry = self._obtain(request, transcript)
+            try:
+                return _accept(entry, reply_type, request, verify)
+            except UnusableReply as unusable:
+                problems = [self._clean(problem) for problem in unusable.problems]
+            request = _next_request(request, inputs, entry, problems)
+            failures += 1
+            if entry.stop != "complete" or failures >= attempts:
+                if not self._goes_on(entry, is_new, request, transcript):
+                    self._gave_up_on = entry.key
+                    raise self._failure(entry, failures, problems)
+                failures = 0
+            if is_new:
+                more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
+                self._progress.note(f"Asking {step} again, with the problems: {problems[0]}{more}")
+
+    def usage_summary(self) -> str:
+        return self._ledger.summary()
+
+    def _first_request(
+        self,
+        step: str,
+        reply_type: type[BaseModel],
+        inputs: Mapping[str, object],
+        context: Mapping[str, object],
+    ) -> Request:
+        schema = reply_schema(reply_type)
+        instructions, user = render_step(step, {**context, **inputs})
+        system = render_shared("system", instructions=instructions, schema=schema)
+        key = _key(step, inputs, 1)
+        return Request(step, key, 1, self._clean(system), self._clean(user), schema)
+
+    def _obtain(self, request: Request, transcript: Transcript) -> Entry:
+        if entry := transcript.entries.get(request.key):
+            self._ledger.count_reused(entry)
+            return entry
+        if not isinstance(self._provider, ExchangeProvider | ReplayProvider):
+            room = self._ledger.room_for_reply(request.step, request.text)
+            request = replace(request, max_reply_tokens=room)
+        reply = self._provider.complete(request, self._progress)
+        entry = Entry(
+            key=request.key,
+            step=request.step,
+            attempt=request.attempt,
+            provider=reply.provider,
+            model=reply.model and _storable(reply.model),
+            replayed=isinstance(self._provider, ReplayProvider),
+            stop=reply.stop,
+            tokens=reply.usage,
+            request=_storable(reply.shown or request.text),
+            reply=_storable(reply.text),
+        )
+        transcript.add(entry)
+        self._ledger.count_new(entry)
+        return entry
+
+    def _goes_on(self, last: Entry, is_new: bool, retry: Request, transcript: Transcript) -> bool:
+        """Whether to start another set of attempts where the last set ended in failure.
+
+        A failure that has just happened is reported. One met in the transcript was reported
+        before, so this run is the user's wish to try again, unless the stage had carried on
+        without the reply: then it must take the same path, or its later replies would be lost.
+        """
+        if retry.key in transcript.entries:
+            return True
+        if isinstance(self._provider, ReplayProvider):
+            return retry.key in self._provider.recording.entries
+        return not is_new and last.key not in transcript.passed_over
+
+    def _failure(self, entry: Entry, attempts: int, problems: list[str]) -> VisaError:
+        if entry.stop == "complete":
+            return NoUsableReply(entry.step, attempts, problems)
+        if entry.stop == "refused":
+            said = f" It said: {entry.reply[:300].strip()}" if entry.reply.strip() else ""
+            return ProviderError(
+                f"The model refused to answer {entry.step}.{said}\n"
+                "Look over the source for what may have caused that, or try another --model."
+            )
+        if entry.stop == "context_full":
+            return ProviderError(
+                f"The request for {entry.step} left too little of the model's context window for "
+                "the reply. Give a shorter source, or choose a --model with a larger context."
+            )
+        budget = ", or with a larger --max-tokens" if self._ledger.budget else ""
+        return ProviderError(
+            f"The reply to {entry.step} was cut off at the limit on output tokens. Run the command "
+            f"again to ask for a more compact one, or with a --model that can write more{budget}."
+        )
+
+    def _clean(self, text: str) -> str:
+        """Text fit to leave this machine: no key, and no path that says where the run lies."""
+        root = self._folder.root
+        for prefix in (root.resolve(), root.absolute()):
+            if prefix.name:
+                text = text.replace(f"{prefix}/", "")
+        return _storable(text)
+
+
+def _key(step: str, inputs: Mapping[str, object], attempt: int) -> str:
+    return digest_json({"step": step, "inputs": dict(inputs), "attempt": attempt})
+
+
+def _accept(
+    entry: Entry, reply_type: type[T], request: Request, verify: Callable[[T], list[str]] | None
+) -> T:
+    if entry.stop != "complete":
+        raise UnusableReply([f"The reply did not finish ({entry.stop})."])
+    value = parse_reply(entry.reply, reply_type, request.schema)
+    if verify and (problems := verify(value)):
+        raise UnusableReply(problems)
+    return value
+
+
+def _next_request(
+    request: Request, inputs: Mapping[str, object], entry: Entry, problems: list[str]
+) -> Request:
+    correction = render_shared(
+        "correction", stop=entry.stop, reply=entry.reply, problems=_first(problems, _PROBLEMS_SENT)
+    )
+    attempt = request.attempt + 1
+    key = _key(request.step, inputs, attempt)
+    return replace(request, key=key, attempt=attempt, correction=correction)
+
+
+def _first(problems: list[str], count: int) -> list[str]:
+    rest = len(problems) - count
+    return [*problems[:count], f"... and {rest} more"] if rest > 0 else problems
+
+
+def _storable(text: str) -> str:
+    return hide_keys(text).encode(errors="replace").decode()

@@ -1,0 +1,56 @@
+"""The provider that needs no key: requests and replies are files in the run folder."""
+
+import re
+from pathlib import Path
+
+from visa_agent.decoding import read_text
+from visa_agent.errors import VisaError, WaitingForReply
+from visa_agent.files import MEGABYTE, write_atomic
+from visa_agent.llm.provider import MAX_REPLY_BYTES, Reply, Request
+from visa_agent.llm.templates import render_shared
+from visa_agent.progress import Progress
+
+_MAX_REQUEST_BYTES = 50 * MEGABYTE
+_REQUEST_SUFFIX = ".request.md"
+
+
+class ExchangeProvider:
+    """A reply counts only beside the request file that ends in the request's key.
+
+    No number is used twice, so the answer to an earlier version of a request is never taken
+    for the answer to the present one.
+    """
+
+    def __init__(self, directory: Path, model: str | None = None) -> None:
+        self._directory = directory
+        self._model = model
+
+    def complete(self, request: Request, progress: Progress) -> Reply:
+        step = request.step.removeprefix("visa-").replace("/", "-")
+        stem, shown = self._find(step, request.key) or (f"{self._next_number():02d}-{step}", None)
+        request_path = self._directory / f"{stem}{_REQUEST_SUFFIX}"
+        reply_path = self._directory / f"{stem}.reply.json"
+        if shown and reply_path.exists() and reply_path.stat().st_size:
+            return Reply(
+                read_text(reply_path, MAX_REPLY_BYTES), "exchange", self._model, shown=shown
+            )
+        text = render_shared(
+            "exchange", request=request, number=stem.partition("-")[0], reply_name=reply_path.name
+        )
+        write_atomic(request_path, text + "\n")
+        raise WaitingForReply(request_path, reply_path)
+
+    def _find(self, step: str, key: str) -> tuple[str, str] | None:
+        """The stem and text of the file that already asks this request."""
+        for path in sorted(self._directory.glob(f"[0-9]*-{step}{_REQUEST_SUFFIX}"), reverse=True):
+            try:
+                text = read_text(path, _MAX_REQUEST_BYTES)
+            except VisaError:
+                continue  # A damaged request is asked again under a new number.
+            if re.findall(r"<!-- request key (\w+) -->", text)[-1:] == [key]:
+                return path.name.removesuffix(_REQUEST_SUFFIX), text
+        return None
+
+    def _next_number(self) -> int:
+        numbered = (re.match(r"([0-9]+)-", path.name) for path in self._directory.glob("*"))
+        return max((int(match[1]) for match in numbered if match), default=0) + 1
