@@ -1,0 +1,21 @@
+"""What the warden is told. It travels as a marshalled dictionary on standard input."""
+
+from types import SimpleNamespace
+
+
+class Orders(SimpleNamespace):
+    argv: list[str]
+    env: dict[str, str]
+    scratch: str
+    readable: list[str]
+
+    wall_seconds: float
+    cpu_seconds: float
+    memory_bytes: int
+    processes: int
+    file_bytes: int
+    scratch_bytes: int
+
+    seccomp: bool = False
+    landlock_abi: int = 0
+    own_pid_namespace: bool = False

@@ -1,0 +1,166 @@
+"""The warden's main loop: from orders on standard input to a report on the same socket."""
+# ruff: noqa: SIM105
+
+import marshal
+import os
+import select
+import signal
+import sys
+import time
+
+from . import usage
+from .launch import StartError, launch
+from .orders import Orders
+
+_LINE = 0
+_SAMPLE_SECONDS = 0.05
+_CONFIRM_SECONDS = 0.02
+
+
+def main() -> None:
+    with open(_LINE, "rb", closefd=False) as line:
+        orders = Orders(**marshal.load(line))
+    report: tuple[int, str | None, str | None]
+    try:
+        report = (*_Watch(orders).run(), None)
+    except (StartError, OSError) as error:
+        report = (127, None, str(error))
+    try:
+        os.write(_LINE, marshal.dumps(report))
+    finally:
+        os._exit(0)
+
+
+class _Watch:
+    def __init__(self, orders: Orders) -> None:
+        self._orders = orders
+        self._parent = os.getppid()
+        self._exit_code: int | None = None
+        self._reaped_cpu_seconds = 0.0
+        self._suspected: str | None = None
+        self._signals = _signal_pipe(orders)
+        if sys.platform == "linux":
+            from . import kernel
+
+            kernel.prctl(kernel.PR_SET_CHILD_SUBREAPER, 1)
+            kernel.prctl(kernel.PR_SET_DUMPABLE, 0)  # Closes our memory and descriptors to the job.
+        self._pid, self._listener = launch(orders)
+        self._deadline = time.monotonic() + orders.wall_seconds
+        self._next_sample = time.monotonic() + _SAMPLE_SECONDS
+
+    def run(self) -> tuple[int, str | None]:
+        try:
+            reason = self._wait()
+        finally:
+            self._end_everything()
+        assert self._exit_code is not None
+        return self._exit_code, reason or self._over_disk()
+
+    def _wait(self) -> str | None:
+        """Wait until the first process ends, or give the reason to end it."""
+        events = select.poll()
+        for descriptor in (_LINE, self._signals, self._listener):
+            if descriptor is not None:
+                events.register(descriptor, select.POLLIN)
+        while True:
+            pause = min(self._deadline, self._next_sample) - time.monotonic()
+            ready = dict(events.poll(max(pause, 0) * 1000))
+            if _LINE in ready or os.getppid() != self._parent:
+                return "cancelled"
+            if self._signals in ready and set(os.read(self._signals, 4096)) != {signal.SIGCHLD}:
+                return "lost"
+            self._reap(os.WNOHANG)
+            if self._exit_code is not None:
+                return None
+            if time.monotonic() >= self._deadline:
+                return "time"
+            asked = self._listener is not None and ready.get(self._listener, 0) & select.POLLIN
+            if reason := (self._answer() if asked else None) or self._sample():
+                return reason
+
+    def _answer(self) -> str | None:
+        from .requests import Request
+
+        assert self._listener is not None
+        try:
+            request = Request(self._listener)
+            if not request.is_new_task:
+                request.carry_out(self._orders.scratch)
+            elif usage.measure(self._pid).tasks >= self._orders.processes:
+                return "processes"
+            else:
+                request.let_through()
+        except OSError:
+            pass  # The thread that asked was interrupted or has ended.
+        return None
+
+    def _sample(self) -> str | None:
+        """A limit that two samples in a row break. One can be off: vfork shows memory twice."""
+        if time.monotonic() < self._next_sample:
+            return None
+        began = time.process_time()
+        before, self._suspected = self._suspected, self._over_limit()
+        # Sampling takes at most about a tenth of a core, however much there is to look at.
+        pause = max(_SAMPLE_SECONDS, 10 * (time.process_time() - began))
+        self._next_sample = time.monotonic() + (_CONFIRM_SECONDS if self._suspected else pause)
+        return before and self._suspected
+
+    def _over_limit(self) -> str | None:
+        used = usage.measure(self._pid)
+        if used.cpu_seconds + self._reaped_cpu_seconds > self._orders.cpu_seconds:
+            return "cpu"
+        if used.memory_bytes > self._orders.memory_bytes:
+            return "memory"
+        if used.tasks > self._orders.processes:
+            return "processes"
+        return self._over_disk()
+
+    def _over_disk(self) -> str | None:
+        orders = self._orders
+        try:
+            size = usage.folder_bytes(orders.scratch)
+            size += usage.deleted_bytes(self._pid, orders.scratch, orders.file_bytes)
+        except usage.Unmeasurable as error:
+            return str(error)
+        return "scratch" if size > orders.scratch_bytes else None
+
+    def _reap(self, options: int) -> bool:
+        """Collect ended children: all with WNOHANG, else one. False once there are none left."""
+        while True:
+            try:
+                pid, status, spent = os.wait4(-1, options)
+            except ChildProcessError:
+                return False
+            self._reaped_cpu_seconds += spent.ru_utime + spent.ru_stime if pid else 0
+            if pid == self._pid:
+                self._exit_code = os.waitstatus_to_exitcode(status)
+            if not (pid and options):
+                return True
+
+    def _end_everything(self) -> None:
+        _kill(-self._pid)
+        # Only without seccomp can a process leave the group. It comes to us as an orphan.
+        while self._reap(os.WNOHANG):
+            for pid in usage.children() if sys.platform == "linux" else [self._pid]:
+                _kill(pid)
+            self._reap(0)
+
+
+def _kill(target: int) -> None:
+    try:
+        os.kill(target, signal.SIGKILL)
+    except (ProcessLookupError, PermissionError):
+        pass
+
+
+def _signal_pipe(orders: Orders) -> int:
+    """A descriptor that gives the number of each signal that we receive."""
+    reader, writer = os.pipe()
+    os.set_blocking(writer, False)
+    signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
+    signal.signal(signal.SIGCHLD, lambda *_: None)
+    signal.pthread_sigmask(signal.SIG_SETMASK, ())
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        # Process 1 is safe from the job's signals only while it has no handler for them.
+        signal.signal(number, signal.SIG_DFL if orders.own_pid_namespace else lambda *_: None)
+    return reader
