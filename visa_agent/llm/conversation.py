@@ -35,8 +35,8 @@ class NoUsableReply(VisaError):
         super().__init__(
             f"The model gave no usable reply to {step} in {attempts} "
             f"attempt{'' if attempts == 1 else 's'}. The last one's problems:{listed}\n"
-            "Run the command again for fresh attempts, with a stronger --model if you have one. "
-            "Saved replies are not paid for again."
+            "For fresh attempts, run the command again with any provider but replay, and a "
+            "stronger --model if you have one. Saved replies are not paid for again."
         )
         self.step = step
         self.problems = problems

@@ -38,6 +38,8 @@ class ExchangeProvider:
             "exchange", request=request, number=stem.partition("-")[0], reply_name=reply_path.name
         )
         write_atomic(request_path, text + "\n")
+        for misnamed in sorted(set(self._directory.glob(f"{stem}.*")) - {request_path, reply_path}):
+            progress.warn(f"{misnamed.name} is not read. If it is the reply, rename it.")
         raise WaitingForReply(request_path, reply_path)
 
     def _find(self, step: str, key: str) -> tuple[str, str] | None:

@@ -18,6 +18,10 @@ _LONGEST_MESSAGE = 400
 _THINKING = re.compile(r"\A\s*<think>.*?</think>", re.DOTALL)
 _FENCED_OBJECT = re.compile(r"^[ \t]*(?:```+|~~~+)[ \t]*(?:json\w?)?\s*(?=\{)", re.M | re.I)
 _OBJECT = re.compile(r"""\{\s*(?:["'“]|\w+"?\s*:)""")
+# "\beta", "\frac", "\rho" and "\theta" are valid JSON, but never mean what they decode to.
+_SWALLOWED_BACKSLASH = re.compile(
+    r"[\x00\x08\f]|\r(?!\n)|(?<![\n\t])\t(?:heta|au|imes|ilde|ext[a-z]{0,2}\{)"
+)
 
 
 class UnusableReply(Exception):
@@ -101,9 +105,8 @@ def _unusable_values(value: Any, path: tuple[str | int, ...]) -> Iterator[str]:
             yield from _unusable_values(member, (*path, name))
     elif isinstance(value, float) and not math.isfinite(value):
         yield _problem(path, "a number must be finite")
-    elif isinstance(value, str) and (control := re.search("[\0\b\f]|\r(?!\n)", value)):
-        # "\beta", "\frac" and "\rho" are valid JSON, but never mean what they decode to.
-        escape = json.dumps(control[0]).strip('"')
+    elif isinstance(value, str) and (control := _SWALLOWED_BACKSLASH.search(value)):
+        escape = json.dumps(control[0][0]).strip('"')
         yield _problem(path, f"holds the control character {escape}; double each backslash")
 
 

@@ -41,7 +41,6 @@ class Transcript:
         self.entries: dict[str, Entry] = {}
         self.passed_over: set[str] = set()
         """Keys of the unusable replies after which the run went on to something else."""
-        self.torn_lines = 0
         if path.exists() and (not path.is_file() or path.stat().st_size):
             lines = read_text(path, MAX_TRANSCRIPT_BYTES).split("\n")
             for number, line in enumerate(lines, start=1):
@@ -63,8 +62,7 @@ class Transcript:
             record = json.loads(line)
         except (ValueError, RecursionError):
             if _LINE_START.startswith(line[: len(_LINE_START)]):
-                self.torn_lines += 1
-                return
+                return  # Torn by a kill, so its request will be asked again.
             record = None
         if not isinstance(record, dict) or "format_version" not in record:
             raise VisaError(f"{place} is not part of a visa-agent transcript.")

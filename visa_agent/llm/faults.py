@@ -1,0 +1,119 @@
+"""What went wrong with a call to a vendor: whether to try again, and what to tell the user."""
+
+import re
+import time
+from collections.abc import Mapping
+from email.utils import mktime_tz, parsedate_tz
+from enum import Enum, auto
+
+from visa_agent.llm.keys import hide_keys
+
+_LONGEST_DETAIL = 400
+
+
+class Kind(Enum):
+    UNREACHABLE = auto()
+    ENDED_EARLY = auto()
+    BUSY = auto()
+    NO_CREDIT = auto()
+    BAD_KEY = auto()
+    FORBIDDEN = auto()
+    UNKNOWN_MODEL = auto()
+    WRONG_ADDRESS = auto()
+    TOO_LONG = auto()
+    SCHEMA_REJECTED = auto()
+    REJECTED = auto()
+
+
+_ADVICE = {
+    Kind.UNREACHABLE: "{server} cannot be reached. Check the network, or that the server is "
+    "running and --base-url is right.",
+    Kind.ENDED_EARLY: "The stream from {server} ended early, before the reply to {step} was "
+    "whole. Run the command again; saved replies are kept.",
+    Kind.BUSY: "{server} is rate-limited, overloaded or failing. Run the command again later; "
+    "saved replies are kept.",
+    Kind.NO_CREDIT: "The account at {server} is out of credit or quota. Add some, or go on with "
+    "--provider exchange; saved replies are kept.",
+    Kind.BAD_KEY: "{server} did not accept the API key. Set {variable} to a valid key.",
+    Kind.FORBIDDEN: "{server} does not let the key in {variable} use {model!r}. Check the key's "
+    "permissions, or choose another --model.",
+    Kind.UNKNOWN_MODEL: "{server} does not know the model {model!r}. Name one that it serves "
+    "with --model.",
+    Kind.WRONG_ADDRESS: "{server} has no API at that address. Check --base-url: for openai it "
+    "usually ends in /v1, and for anthropic it does not.",
+    Kind.TOO_LONG: "The request for {step} ({size:,} characters) is too long for the context "
+    "window of {model!r}. Give a shorter source, or choose a --model with a larger context.",
+}
+_REJECTED = "{server} rejected the request for {step}. Try another --model or --provider."
+
+_NO_CREDIT = re.compile("insufficient_quota|credit balance|billing_error")
+_TOO_LONG = re.compile(
+    "context[ _](length|window|size|limit)|(prompt|input) is too long|request_too_large"
+)
+_UNKNOWN_MODEL = re.compile("model_not_found|(invalid|unknown) model|not a valid model")
+_SCHEMA = re.compile("schema|grammar|response_format|output_config|output format|structured output")
+_REPLY_LIMIT = re.compile("max_(completion_)?tokens|in the completion")
+
+
+class Fault(Exception):
+    def __init__(self, kind: Kind, detail: str = "", retry_after: float | None = None) -> None:
+        super().__init__(detail)
+        self.kind = kind
+        self.detail = " ".join(hide_keys(detail).split())[:_LONGEST_DETAIL]
+        self.retry_after = retry_after
+
+    @property
+    def blames_reply_limit(self) -> bool:
+        rejected = self.kind in (Kind.TOO_LONG, Kind.REJECTED)
+        return rejected and bool(_REPLY_LIMIT.search(self.detail))
+
+    def explain(self, **facts: object) -> str:
+        text = _ADVICE.get(self.kind, _REJECTED).format(**facts)
+        if self.retry_after:
+            text += f" It asks for a wait of {self.retry_after:,.0f} s."
+        return f"{text}\n  Cause: {self.detail}" if self.detail else text
+
+
+def fault_from_response(status: int, body: object, headers: Mapping[str, str]) -> Fault:
+    """Status 200 stands for an error that was sent in the middle of a stream."""
+    message = _message(body)
+    detail = message if status == 200 else f"HTTP {status}: {message}"
+    return Fault(_classify(status, str(body).lower()), detail, _retry_after(headers))
+
+
+def _classify(status: int, body: str) -> Kind:
+    if status == 402 or _NO_CREDIT.search(body):
+        return Kind.NO_CREDIT
+    if status == 401:
+        return Kind.BAD_KEY
+    if status == 403:
+        return Kind.FORBIDDEN
+    if _UNKNOWN_MODEL.search(body) or (status == 404 and "model" in body):
+        return Kind.UNKNOWN_MODEL
+    if status in (404, 405) or 300 <= status < 400:
+        return Kind.WRONG_ADDRESS
+    if status in (408, 409, 429):
+        return Kind.BUSY
+    # Local servers report the next two with status 500, or inside the stream.
+    if status == 413 or _TOO_LONG.search(body):
+        return Kind.TOO_LONG
+    if _SCHEMA.search(body):
+        return Kind.SCHEMA_REJECTED
+    if status >= 500 or (status == 200 and "invalid_request" not in body):
+        return Kind.BUSY
+    return Kind.REJECTED
+
+
+def _message(body: object) -> str:
+    while isinstance(body, dict) and (inner := body.get("error") or body.get("message")):
+        body = inner
+    return str(body or "no message")
+
+
+def _retry_after(headers: Mapping[str, str]) -> float | None:
+    for name, seconds_each in (("retry-after-ms", 0.001), ("retry-after", 1.0)):
+        if re.fullmatch(r"[0-9]{1,12}(\.[0-9]+)?", headers.get(name, "")):
+            return float(headers[name]) * seconds_each
+    if date := parsedate_tz(headers.get("retry-after", "")):
+        return max(mktime_tz(date) - time.time(), 0.0)
+    return None
