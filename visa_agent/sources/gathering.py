@@ -1,0 +1,190 @@
+"""Which files the named paths stand for, what each is called, and which are left out."""
+
+import os
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from visa_agent.errors import VisaError
+from visa_agent.folder import RunFolder
+from visa_agent.sources.limits import MAX_FOLDER_DEPTH, MAX_FOLDER_ENTRIES
+from visa_agent.sources.privacy import has_secret_name
+
+_VENDORED_FOLDER = re.compile(
+    r"node_modules|vendor|third[_-]?party|site-packages|venv|renv|packrat|__pycache__|__MACOSX"
+    r"|build|dist|target|_site|_book|_freeze|site_libs|.*\.egg-info",
+    re.IGNORECASE,
+)
+_BOILERPLATE = re.compile(
+    r"(licen[cs]e|copying)([.-].*)?|.*[.-]lock(\.json|\.yaml)?|.*\.min\.\w+|.*~|~\$.*"
+    r"|.*\.(bak|orig|autosave|original\.alp|log|aux|toc|bbl|blg|fls|fdb_latexmk|sty|bst|css|map)",
+    re.IGNORECASE,
+)
+_BINARY = re.compile(
+    r".*\.(png|jpe?g|gif|svg|eps|tiff?|bmp|ico|mp[34]|avi|mov|jar|class|py[cd]|so|dll|exe|o"
+    r"|shp|shx|dbf|nc|h5|np[yz]|pkl|rds|rdata|parquet|sqlite|ttf|woff2?|zip|gz|7z)",
+    re.IGNORECASE,
+)
+_INCLUDABLE = (".tex", ".nls", ".md", ".qmd", ".rmd")
+
+
+@dataclass(frozen=True)
+class Entry:
+    path: Path
+    name: str
+    in_folder: bool = False
+
+
+class Gathering:
+    def __init__(self, paths: Sequence[Path]) -> None:
+        for path in paths:
+            _check_named(path)
+        self._bases = _bases(paths)
+        self._seen: set[str] = set()
+        self._visited = 0
+        self.skipped: dict[str, list[str]] = defaultdict(list)
+        self.entries: list[Entry] = []
+        # A file that is named is read in full and in its place, even if a folder holds it too.
+        named = {os.path.realpath(path) for path in paths}
+        for path in paths:
+            if path.is_dir():
+                files = self._walk(path, Path(os.path.realpath(path)), depth=0)
+                for file in files:
+                    if os.path.realpath(file) not in named:
+                        self._add(file, in_folder=True)
+            else:
+                self._add(path, in_folder=False)
+
+    def include(self, entry: Entry, target: str) -> bool:
+        """Queue a file that `entry` pulls in, if it is of a fitting kind and in the same folder."""
+        for folder in (entry.path.parent, self.entries[0].path.parent):
+            real = Path(os.path.realpath(folder / target.replace("\0", "")))
+            if str(real) in self._seen:
+                return True
+            home = os.path.realpath(folder)
+            if real.is_relative_to(home) and real.suffix.lower() in _INCLUDABLE:
+                relative = real.relative_to(home)
+                if os.path.isfile(real) and not any(part[0] == "." for part in relative.parts):  # noqa: PTH113
+                    self._add(folder / relative, in_folder=True)
+                    return True
+        return False
+
+    def _add(self, path: Path, in_folder: bool) -> None:
+        real = os.path.realpath(path)
+        if real not in self._seen:
+            self._seen.add(real)
+            self.entries.append(Entry(path, self._name(path), in_folder))
+
+    def _name(self, path: Path) -> str:
+        path = _absolute(path)
+        base = next((base for base in self._bases if path.is_relative_to(base)), path.parent)
+        name = path.relative_to(base).as_posix()
+        printable = "".join(char if char.isprintable() else "?" for char in name)
+        return unicodedata.normalize("NFC", printable)
+
+    def _walk(self, folder: Path, root: Path, depth: int) -> Iterator[Path]:
+        if depth > MAX_FOLDER_DEPTH:
+            raise VisaError(f"{folder} lies deeper than the limit of {MAX_FOLDER_DEPTH} folders.")
+        run_files = _run_files(folder)
+        for path in self._listing(folder):
+            try:
+                reason = "visa-agent's own output" if path in run_files else _why_skip(path, root)
+                if reason is None and path.is_dir():
+                    yield from self._walk(path, root, depth + 1)
+                elif reason is None:
+                    yield path
+            except OSError:
+                reason = "not readable"
+            if reason:
+                self.skipped[reason].append(self._name(path))
+
+    def _listing(self, folder: Path) -> list[Path]:
+        paths = list(folder.iterdir())
+        self._visited += len(paths)
+        if self._visited > MAX_FOLDER_ENTRIES:
+            raise VisaError(
+                f"The folders hold more than the limit of {MAX_FOLDER_ENTRIES:,} entries. "
+                "Name only the files that describe the model."
+            )
+        return sorted(paths, key=_order)
+
+
+def _order(path: Path) -> tuple[bool, list[str], str]:
+    """The README first, then by name with "2" before "10", on every file system alike."""
+    name = unicodedata.normalize("NFC", path.name)
+    pieces = re.split(r"([0-9]+)", name.casefold())
+    padded = [piece.zfill(20) if piece.isdecimal() else piece for piece in pieces]
+    return not name.casefold().startswith("readme"), padded, name
+
+
+def _check_named(path: Path) -> None:
+    try:
+        path.stat()
+        if path.is_dir():
+            next(path.iterdir(), None)
+    except (FileNotFoundError, NotADirectoryError):
+        if re.match(r"https?:", str(path)):
+            raise VisaError(f"{path} is a web address. Download it and name the file.") from None
+        raise VisaError(f"{path} does not exist.") from None
+    except OSError as error:
+        raise VisaError(f"{path} cannot be read: {error.strerror}.") from None
+    if not path.is_dir() and has_secret_name(path.name):
+        raise VisaError(
+            f"{path} is named like a file of credentials, and sources are sent to a language "
+            "model. Leave it out, or rename it if it holds none."
+        )
+
+
+def _absolute(path: Path) -> Path:
+    """Without following links, so that a file keeps the name that the user gave it."""
+    return Path(os.path.normpath(path.absolute()))
+
+
+def _bases(paths: Sequence[Path]) -> list[Path]:
+    """The folders that names are relative to. Names never show where on the disk those lie."""
+    folders = {_absolute(path) if path.is_dir() else _absolute(path).parent for path in paths}
+    outermost = [folder for folder in folders if folders.isdisjoint(folder.parents)]
+    return outermost if len(outermost) == 1 else sorted(folder.parent for folder in outermost)[::-1]
+
+
+def _is_run_folder(folder: Path) -> bool:
+    manifest = RunFolder(folder).manifest
+    if not manifest.is_file():
+        return False
+    with manifest.open("rb") as file:
+        return b'"visa_agent"' in file.read(65536)
+
+
+def _run_files(folder: Path) -> set[Path]:
+    """What a run wrote here, if the user made this very folder the run folder."""
+    if not _is_run_folder(folder):
+        return set()
+    run = RunFolder(folder)
+    places = (getattr(run, name) for name in dir(run) if not name.startswith("_"))
+    return {place for place in places if isinstance(place, Path)} | {folder / "report.html"}
+
+
+def _why_skip(path: Path, root: Path) -> str | None:
+    is_folder = path.is_dir()
+    if not is_folder and has_secret_name(path.name):
+        return "may hold secrets"
+    if path.name.startswith("."):
+        return "hidden"
+    if not Path(os.path.realpath(path)).is_relative_to(root):
+        return "link that leads outside the folder"
+    # What such a link leads to is read under its own name, or was skipped for a reason.
+    if path.is_symlink():
+        return "link within the folder"
+    if not is_folder:
+        if not path.is_file() or _BINARY.fullmatch(path.name):
+            return "not text"
+        return "licence, backup or generated file" if _BOILERPLATE.fullmatch(path.name) else None
+    if _is_run_folder(path):
+        return "visa-agent's own output"
+    if path.name.lower() in ("secrets", "credentials"):
+        return "may hold secrets"
+    is_environment = (path / "pyvenv.cfg").exists() or (path / "conda-meta").exists()
+    return "vendored or built" if is_environment or _VENDORED_FOLDER.fullmatch(path.name) else None

@@ -1,0 +1,194 @@
+"""PDF files as Markdown, page by page."""
+
+import io
+import logging
+import re
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import pdfplumber
+from pdfminer.pdfdocument import PDFEncryptionError
+from pdfminer.pdfpage import PDFPage
+from pdfplumber.page import Page
+from pdfplumber.table import Table
+
+from visa_agent.errors import VisaError
+from visa_agent.files import MEGABYTE
+from visa_agent.sources import markup
+from visa_agent.sources.limits import MAX_EXPANDED_BYTES, MAX_PAGES
+from visa_agent.sources.markup import Gap, Reading
+from visa_agent.sources.pdf_glyphs import Fragment, to_fragments, to_glyph
+from visa_agent.sources.pdf_layout import to_columns, to_lines, without_line_numbers
+from visa_agent.sources.pdf_text import to_markdown, without_running_heads
+
+_MATH_FONT = re.compile(r"cmmi|cmex|math|mtmi|mtex|mt-?extra|txmi|pxmi", re.IGNORECASE)
+_STREAM = re.compile(rb"(?<!end)stream\r?\n")
+_MIN_CURVES_IN_DRAWING = 8
+_MAX_TABLE_RULES = 2000
+_MAX_CHARACTERS_ON_SCAN = 200
+
+_Box = tuple[float, float, float, float]
+
+
+@dataclass
+class _Content:
+    upright: list[Fragment]
+    sideways: list[list[Fragment]]
+    has_maths: bool
+    is_recognised_scan: bool
+
+
+def read_pdf(content: bytes, name: str) -> Reading:
+    _check_expansion(content, name)
+    with _opened(content, name) as document:
+        if any(islice(PDFPage.create_pages(document.doc), MAX_PAGES, MAX_PAGES + 1)):
+            raise VisaError(
+                f"{name} has more than the limit of {MAX_PAGES} pages. "
+                "Save the pages that describe the model as a file of their own."
+            )
+        pages = [_read_page(page) for page in document.pages]
+    bodies = without_running_heads([page.upright for page in pages])
+    text = to_markdown(
+        [
+            [column for part in (body, *page.sideways) for column in to_columns(part)]
+            for body, page in zip(bodies, pages, strict=True)
+        ]
+    )
+    if not re.search(r"\w", re.sub(r"\[(Page |NOT READ: )[^\]]*\]", "", text)):
+        raise VisaError(
+            f"{name} holds no text that can be read: it is a scan, or its letters are drawn as "
+            "shapes. Run it through text recognition (OCR), or use the original document."
+        )
+    return Reading(text, _warnings(pages))
+
+
+def _warnings(pages: list[_Content]) -> list[str]:
+    warnings = []
+    if maths := [number for number, page in enumerate(pages, 1) if page.has_maths]:
+        warnings.append(
+            f"has typeset mathematics (page {markup.listed(maths)}), and a PDF does not keep the "
+            "shape of fractions and sums. Check the equations, or use the Word or LaTeX original."
+        )
+    if scans := [number for number, page in enumerate(pages, 1) if page.is_recognised_scan]:
+        warnings.append(
+            f"has text over a full-page picture (page {markup.listed(scans)}). "
+            "If it comes from text recognition (OCR), check its numbers."
+        )
+    return warnings
+
+
+@contextmanager
+def _opened(content: bytes, name: str) -> Iterator[pdfplumber.pdf.PDF]:
+    # pdfminer logs each oddity that it works round, which would reach the terminal.
+    logger = logging.getLogger("pdfminer")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        with pdfplumber.open(io.BytesIO(content)) as document:
+            yield document
+    except VisaError:
+        raise
+    except Exception as error:  # On a damaged file, pdfminer raises errors of every type.
+        if any(isinstance(cause, PDFEncryptionError) for cause in (error, *error.args)):
+            raise VisaError(f"{name} is an encrypted PDF. Save a copy with no password.") from None
+        raise VisaError(f"{name} is a damaged PDF. Download or export it again.") from error
+    finally:
+        logger.setLevel(level)
+
+
+def _check_expansion(content: bytes, name: str) -> None:
+    """pdfminer inflates streams without a bound, so measure them first. It leaves pictures be."""
+    allowance = MAX_EXPANDED_BYTES
+    position = 0
+    while stream := _STREAM.search(content, position):
+        header = content[max(position, stream.start() - 1000) : stream.start()]
+        end = content.find(b"endstream", stream.end())
+        position = len(content) if end < 0 else end
+        if re.search(rb"/Subtype\s*/Image|/EmbeddedFile", header):
+            continue
+        try:
+            packed = content[stream.end() : position]
+            allowance -= len(zlib.decompressobj().decompress(packed, allowance + 1))
+        except zlib.error:
+            continue
+        if allowance < 0:
+            raise VisaError(
+                f"{name} unpacks to more than the limit of {MAX_EXPANDED_BYTES // MEGABYTE} MB. "
+                "Save the pages that describe the model as a file of their own."
+            )
+
+
+def _read_page(page: Page) -> _Content:
+    chars = page.chars
+    has_maths = any(_MATH_FONT.search(str(font)) for font in {char["fontname"] for char in chars})
+    covered = sum(image["width"] * image["height"] for image in page.images)
+    is_scan = covered > (0.7 if chars else 0.3) * page.width * page.height
+    has_text = len(chars) > _MAX_CHARACTERS_ON_SCAN
+    blocks, tables = [], []
+    for table in page.find_tables() if len(page.edges) < _MAX_TABLE_RULES else []:
+        if text := _table(table, [char for char in chars if _inside(char, table.bbox)]):
+            tables.append(table.bbox)
+            blocks.append(_block(text, table.bbox, page))
+            chars = [char for char in chars if not _inside(char, table.bbox)]
+    if not is_scan:
+        blocks += _pictures(page, tables)
+    elif not has_text:
+        blocks.append(_block(markup.unread(Gap.SCAN, f"page {page.page_number}"), page.bbox, page))
+    glyphs = [to_glyph(char) for char in chars]
+    upright, *sideways = (
+        to_fragments(glyph for glyph in glyphs if glyph.turn == turn) for turn in range(4)
+    )
+    page.close()
+    upright = without_line_numbers(upright) + blocks
+    return _Content(upright, sideways, has_maths, is_scan and has_text)
+
+
+def _inside(item: dict[str, Any], box: _Box) -> bool:
+    x, y = (item["x0"] + item["x1"]) / 2, (item["top"] + item["bottom"]) / 2
+    return bool(box[0] <= x < box[2] and box[1] <= y < box[3])
+
+
+def _block(text: str, box: _Box, page: Page) -> Fragment:
+    middle = (box[1] + box[3]) / 2 - page.bbox[3]
+    return Fragment(text, box[0], box[2], middle, size=10, block=True)
+
+
+def _table(table: Table, chars: list[dict[str, Any]]) -> str:
+    """A ruled table; nothing if the rules are a frame, a chart's grid or leave text out."""
+    cells = [
+        [[char for char in chars if cell and _inside(char, cell)] for cell in row.cells]
+        for row in table.rows
+    ]
+    if sum(len(cell) for row in cells for cell in row) < len(chars):
+        return ""
+    rows = [[_cell(cell) for cell in row] for row in cells]
+    if sum(sum(map(bool, row)) > 1 for row in rows) < 2:
+        return ""
+    columns = [column for column in zip(*rows, strict=True) if any(column)]
+    return markup.table(zip(*columns, strict=True))
+
+
+def _cell(chars: list[dict[str, Any]]) -> str:
+    return " ".join(line.text for line in to_lines(to_fragments(map(to_glyph, chars))))
+
+
+def _pictures(page: Page, tables: list[_Box]) -> list[Fragment]:
+    marks = [
+        _block(markup.unread_picture(image["width"], image["height"]), _bounds([image]), page)
+        for image in page.images
+        if min(image["width"], image["height"]) > 6
+    ]
+    curves = [item for item in page.curves if not any(_inside(item, box) for box in tables)]
+    if len(curves) >= _MIN_CURVES_IN_DRAWING or (curves and not page.chars):
+        marks.append(_block(markup.unread(Gap.DRAWING), _bounds(curves), page))
+    return marks
+
+
+def _bounds(items: list[dict[str, Any]]) -> _Box:
+    left, top = (min(item[side] for item in items) for side in ("x0", "top"))
+    right, bottom = (max(item[side] for item in items) for side in ("x1", "bottom"))
+    return left, top, right, bottom
