@@ -18,6 +18,11 @@ BACKENDS: dict[str, tuple[type[Sandbox], ...]] = {
     "darwin": (Seatbelt,),
 }
 
+NO_ISOLATION_ADVICE = (
+    "Use Linux 5.13 or later with Landlock enabled, or install bubblewrap. If you trust the "
+    "code with your files and your network, pass --unsafe-no-isolation."
+)
+
 # Prints what it was able to do.
 _TRIAL = """
 import _socket, os, sys
@@ -66,8 +71,7 @@ def open_sandbox(allow_unisolated: bool = False) -> Sandbox:
         return Sandbox()
     raise VisaError(
         f"Nothing on this machine can isolate generated code, so it was not run.{''.join(failed)}\n"
-        "Use Linux 5.13 or later with Landlock enabled, or install bubblewrap. If you trust the "
-        "code with your files and your network, pass --unsafe-no-isolation."
+        f"{NO_ISOLATION_ADVICE}"
     )
 
 

@@ -55,5 +55,7 @@ def _python() -> list[Path]:
     libraries = [
         path for folder in {"lib", sys.platlibdir} for path in (base / folder).glob("lib*.so*")
     ]
+    if (base / "conda-meta").is_dir():  # Hundreds of libraries, with their data beside them.
+        libraries = [base / "lib"]
     extensions = base / sys.platlibdir / Path(layout["stdlib"]).name
     return [*map(Path, names), Path(sys.prefix, "pyvenv.cfg"), extensions, *libraries]

@@ -83,8 +83,10 @@ def _orders(job: Job) -> Orders:
         "OMP_NUM_THREADS": "1",
         "OPENBLAS_NUM_THREADS": "1",
     }
+    if "LD_LIBRARY_PATH" in os.environ:  # Some builds of Python find libpython no other way.
+        environment["LD_LIBRARY_PATH"] = str(Path(sys.base_exec_prefix, "lib"))
     return Orders(
-        argv=[os.fspath(argument) for argument in job.argv],
+        argv=[str(argument) for argument in job.argv],
         env={**environment, **job.env},
         scratch=scratch,
         readable=[str(Path(path).absolute()) for path in (*always_readable(), *job.readable)],
@@ -128,7 +130,7 @@ class _Warden:
     def __init__(self, command: list[str]) -> None:
         self._report = bytearray()
         self._line, theirs = socket.socketpair()
-        # An interpreter installed outside the loader's path needs this; the job does not get it.
+        # An interpreter installed outside the loader's path needs this to start.
         loader = {name: os.environ[name] for name in ["LD_LIBRARY_PATH"] if name in os.environ}
         with theirs:
             try:
@@ -178,9 +180,9 @@ class _Warden:
                 done = self._line.fileno() not in streams.get_map()
                 if printed.room < 0:
                     return reason or "output"
-                if not busy and done:
+                if done and not (busy and self._report):
                     break
-                if not busy and time.monotonic() > give_up:
+                if not busy and time.monotonic() > give_up:  # The warden itself is stuck.
                     return reason or "time"
                 if cancel and cancel.is_set() and not (reason or done):
                     reason = "cancelled"

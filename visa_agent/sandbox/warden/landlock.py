@@ -20,7 +20,11 @@ _SCOPE_ABSTRACT_SOCKETS, _SCOPE_SIGNALS = 1, 2
 _ASK_VERSION = 1
 _RULE_PATH_BENEATH = 1
 
-_PROC = ("/proc/self", "/proc/cpuinfo", "/proc/meminfo", "/proc/stat")
+# Not all of /proc/self: it also lists the machine's mounts and network connections.
+_PROC = (
+    *(f"/proc/self/{name}" for name in ("fd", "maps", "stat", "statm", "status")),
+    *(f"/proc/{name}" for name in ("cpuinfo", "meminfo", "stat")),
+)
 
 
 def abi_version() -> int:

@@ -17,7 +17,7 @@ SET_METADATA = ("chmod", "fchmod", "fchmodat", "utimensat")
 
 HARMLESS = """
     read write readv writev pread64 pwrite64 preadv pwritev preadv2 pwritev2 lseek sendfile
-    copy_file_range close close_range dup dup2 dup3 pipe pipe2 flock fsync fdatasync ftruncate
+    copy_file_range close dup dup2 dup3 pipe pipe2 flock fsync fdatasync ftruncate
     fadvise64 sendto recvfrom shutdown getsockname getpeername getsockopt
     stat fstat lstat newfstatat statx statfs fstatfs access faccessat faccessat2 readlink
     readlinkat getdents getdents64 getcwd chdir fchdir umask creat mkdir mkdirat rmdir unlink
@@ -37,7 +37,8 @@ HARMLESS = """
 # Callers carry on without these when the file system seems to lack them.
 UNSUPPORTED = "fallocate getxattr lgetxattr fgetxattr listxattr llistxattr flistxattr"
 
-_CLONE_NAMESPACES = 0x7E020000
+_CLONE_NAMESPACES, _CLONE_THREAD, _CLONE_FILES = 0x7E020000, 0x10000, 0x400
+_CLOSE_RANGE_UNSHARE = 2
 _MAP_SHARED_ANONYMOUS = 0x21
 _AF_UNIX, _SOCK_STREAM, _SOCK_TYPE_MASK = 1, 1, 0xF
 # TCGETS, TCGETS2, TIOCGWINSZ, FIONREAD, FIONBIO, FIONCLEX, FIOCLEX.
@@ -54,12 +55,15 @@ def rules(orders: Orders, warden_answers: bool) -> dict[str, bytes]:
     stream_pair = when(1, (_SOCK_STREAM,), ALLOW, _SOCK_TYPE_MASK) + DENY
     # Shared anonymous memory is charged to no process, so no limit would see it.
     shared = when(3, (_MAP_SHARED_ANONYMOUS,), DENY, _MAP_SHARED_ANONYMOUS)
+    # A thread with descriptors of its own could hold files that the warden does not measure.
+    lone_thread = when(0, (_CLONE_THREAD,), DENY, _CLONE_THREAD | _CLONE_FILES)
     return {
         **dict.fromkeys([*HARMLESS.split(), *NEW_TASK], ALLOW),
         **dict.fromkeys(UNSUPPORTED.split(), fail(errno.EOPNOTSUPP)),
         **dict.fromkeys(SET_METADATA, ALLOW if warden_answers else DENY),
         **dict.fromkeys(("kill", "tgkill", "tkill"), _signal_rule(orders)),
-        "clone": when(0, (0,), ALLOW, _CLONE_NAMESPACES) + DENY,
+        "clone": lone_thread + when(0, (0,), ALLOW, _CLONE_NAMESPACES) + DENY,
+        "close_range": when(2, (0,), ALLOW, _CLOSE_RANGE_UNSHARE) + DENY,
         "mmap": shared + ALLOW,
         "open": _open_rule(flags_at=1),
         "openat": _open_rule(flags_at=2),

@@ -9,6 +9,7 @@ MAX_ENTRIES = 20_000
 MAX_DEPTH = 64
 
 _BLOCK_BYTES = 4096
+_SOCKET_BUFFER_BYTES = 256 * 1024
 _MEMORY_FIELDS = (b"RssAnon:", b"RssShmem:", b"VmSwap:", b"VmPTE:")
 _GONE = (FileNotFoundError, ProcessLookupError, NotADirectoryError)
 
@@ -84,10 +85,11 @@ def folder_bytes(root: str) -> int:
     return total
 
 
-def deleted_bytes(group: int, scratch: str, file_limit: int) -> int:
-    """Disk space in files that the job has deleted and still holds."""
+def held_bytes(group: int, scratch: str, file_limit: int) -> tuple[int, int]:
+    """What descriptors hold out of sight: disk in deleted files, and memory in sockets."""
     if sys.platform != "linux":
-        return 0
+        return 0, 0
+    sockets: set[int] = set()
     mapped: dict[int, int] = {}
     opened: dict[int, int] = {}
     inside = os.fsencode(os.path.realpath(scratch))
@@ -101,7 +103,9 @@ def deleted_bytes(group: int, scratch: str, file_limit: int) -> int:
         for _, status in _listing(f"{thread}/fd", follow_links=True):
             if stat.S_ISREG(status.st_mode) and status.st_nlink == 0:
                 opened[status.st_ino] = max(status.st_size, _BLOCK_BYTES)
-    return sum((mapped | opened).values())
+            elif stat.S_ISSOCK(status.st_mode):
+                sockets.add(status.st_ino)
+    return sum((mapped | opened).values()), len(sockets) * _SOCKET_BUFFER_BYTES
 
 
 def _listing(folder: str, follow_links: bool = False) -> list[tuple[str, os.stat_result]]:

@@ -15,6 +15,7 @@ from .orders import Orders
 _LINE = 0
 _SAMPLE_SECONDS = 0.05
 _CONFIRM_SECONDS = 0.02
+_LONGEST_PAUSE = 0.5
 
 
 def main() -> None:
@@ -100,29 +101,35 @@ class _Watch:
             return None
         began = time.process_time()
         before, self._suspected = self._suspected, self._over_limit()
-        # Sampling takes at most about a tenth of a core, however much there is to look at.
-        pause = max(_SAMPLE_SECONDS, 10 * (time.process_time() - began))
+        # Keep sampling to about a tenth of a core, but never look away for long.
+        pause = min(max(_SAMPLE_SECONDS, 10 * (time.process_time() - began)), _LONGEST_PAUSE)
         self._next_sample = time.monotonic() + (_CONFIRM_SECONDS if self._suspected else pause)
         return before and self._suspected
 
     def _over_limit(self) -> str | None:
-        used = usage.measure(self._pid)
-        if used.cpu_seconds + self._reaped_cpu_seconds > self._orders.cpu_seconds:
-            return "cpu"
-        if used.memory_bytes > self._orders.memory_bytes:
-            return "memory"
-        if used.tasks > self._orders.processes:
-            return "processes"
-        return self._over_disk()
-
-    def _over_disk(self) -> str | None:
         orders = self._orders
+        used = usage.measure(self._pid)
+        if used.cpu_seconds + self._reaped_cpu_seconds > orders.cpu_seconds:
+            return "cpu"
+        if used.memory_bytes > orders.memory_bytes:
+            return "memory"
+        if used.tasks > orders.processes:
+            return "processes"
+        # The rest takes as long as the job cares to make it, so it must not delay the above.
         try:
-            size = usage.folder_bytes(orders.scratch)
-            size += usage.deleted_bytes(self._pid, orders.scratch, orders.file_bytes)
+            deleted, buffered = usage.held_bytes(self._pid, orders.scratch, orders.file_bytes)
         except usage.Unmeasurable as error:
             return str(error)
-        return "scratch" if size > orders.scratch_bytes else None
+        if used.memory_bytes + buffered > orders.memory_bytes:
+            return "memory"
+        return self._over_disk(deleted)
+
+    def _over_disk(self, deleted_bytes: int = 0) -> str | None:
+        try:
+            size = usage.folder_bytes(self._orders.scratch) + deleted_bytes
+        except usage.Unmeasurable as error:
+            return str(error)
+        return "scratch" if size > self._orders.scratch_bytes else None
 
     def _reap(self, options: int) -> bool:
         """Collect ended children: all with WNOHANG, else one. False once there are none left."""
