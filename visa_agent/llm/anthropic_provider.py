@@ -39,7 +39,7 @@ class AnthropicProvider(VendorProvider):
                     else anthropic.omit,
                     stream=True,
                 ) as events,
-                reading_stream(events.response),
+                reading_stream(events.response, anthropic.APIConnectionError),
             ):
                 return self._gather(events)
         except anthropic.APIStatusError as error:

@@ -1,5 +1,6 @@
 """Ask, save, check, and ask again with the errors: the one way that a stage reaches a model."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from types import MappingProxyType
@@ -175,7 +176,7 @@ class Conversation:
         root = self._folder.root
         for prefix in (root.resolve(), root.absolute()):
             if prefix.name:
-                text = text.replace(f"{prefix}/", "")
+                text = re.sub(rf"(?<![\w.]){re.escape(str(prefix))}[/\\]", "", text)
         return _storable(text)
 
 

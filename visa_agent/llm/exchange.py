@@ -1,11 +1,12 @@
 """The provider that needs no key: requests and replies are files in the run folder."""
 
 import re
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
-from visa_agent.decoding import read_text
+from visa_agent.decoding import decode_text, read_text
 from visa_agent.errors import VisaError, WaitingForReply
-from visa_agent.files import MEGABYTE, write_atomic
+from visa_agent.files import MEGABYTE, read_bytes, write_atomic
 from visa_agent.llm.provider import MAX_REPLY_BYTES, Reply, Request
 from visa_agent.llm.templates import render_shared
 from visa_agent.progress import Progress
@@ -31,9 +32,7 @@ class ExchangeProvider:
         request_path = self._directory / f"{stem}{_REQUEST_SUFFIX}"
         reply_path = self._directory / f"{stem}.reply.json"
         if shown and reply_path.exists() and reply_path.stat().st_size:
-            return Reply(
-                read_text(reply_path, MAX_REPLY_BYTES), "exchange", self._model, shown=shown
-            )
+            return Reply(_read_reply(reply_path, progress), "exchange", self._model, shown=shown)
         text = render_shared(
             "exchange", request=request, number=stem.partition("-")[0], reply_name=reply_path.name
         )
@@ -56,3 +55,15 @@ class ExchangeProvider:
     def _next_number(self) -> int:
         numbered = (re.match(r"([0-9]+)-", path.name) for path in self._directory.glob("*"))
         return max((int(match[1]) for match in numbered if match), default=0) + 1
+
+
+def _read_reply(path: Path, progress: Progress) -> str:
+    content = read_bytes(path, MAX_REPLY_BYTES)
+    text = decode_text(content, str(path))
+    is_utf8 = content.decode(errors="ignore").encode() == content
+    if not is_utf8 and not content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
+        progress.warn(
+            f"{path.name} is not UTF-8, so its encoding was guessed and symbols may be wrong. "
+            "Save replies as UTF-8."
+        )
+    return text

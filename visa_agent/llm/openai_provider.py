@@ -41,7 +41,7 @@ class OpenAIProvider(VendorProvider):
                     stream=True,
                     stream_options={"include_usage": True},
                 ) as chunks,
-                reading_stream(chunks.response),
+                reading_stream(chunks.response, openai.APIConnectionError),
             ):
                 return self._gather(chunks)
         except openai.APIStatusError as error:

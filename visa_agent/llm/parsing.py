@@ -17,7 +17,8 @@ MAX_DEPTH = 64
 _LONGEST_MESSAGE = 400
 _THINKING = re.compile(r"\A\s*<think>.*?</think>", re.DOTALL)
 _FENCED_OBJECT = re.compile(r"^[ \t]*(?:```+|~~~+)[ \t]*(?:json\w?)?\s*(?=\{)", re.M | re.I)
-_OBJECT = re.compile(r"""\{\s*(?:["'“]|\w+"?\s*:)""")
+# The start of an object, even one with wrongly quoted names, but not of a LaTeX group.
+_OBJECT = re.compile(r"""\{\s*["'“]|(?<![$\\_^])\{\s*\w+\s*:""")
 # "\beta", "\frac", "\rho" and "\theta" are valid JSON, but never mean what they decode to.
 _SWALLOWED_BACKSLASH = re.compile(
     r"[\x00\x08\f]|\r(?!\n)|(?<![\n\t])\t(?:heta|au|imes|ilde|ext[a-z]{0,2}\{)"
@@ -62,7 +63,7 @@ def _read_json(text: str) -> Any:
 def _find_json(text: str) -> Any:
     """The reply's JSON, bare, fenced or amid prose; of several objects, the longest."""
     decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
-    if text.startswith("[") and text.endswith("]"):
+    if re.match(r"\[\s*[]{]", text) and text.endswith("]"):
         return decoder.decode(text)
     fenced = not text.startswith("{") and _FENCED_OBJECT.search(text)
     start = 0 if text.startswith("{") else _next_object(text, 0, bool(fenced))
@@ -92,8 +93,9 @@ def _next_object(text: str, position: int, fenced: bool) -> int | None:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     members: dict[str, Any] = {}
     for name, value in pairs:
-        if members.setdefault(name, value) != value:
+        if name in members and members[name] != value:
             raise ValueError(f"one object gives {name[:80]!r} two values")
+        members[name] = value
     return members
 
 

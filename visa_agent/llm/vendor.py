@@ -135,14 +135,14 @@ class StreamedText:
 
 
 @contextmanager
-def reading_stream(response: httpx2.Response) -> Iterator[None]:
-    """The SDKs pass on failures in mid-stream as they come, and do not validate events."""
+def reading_stream(response: httpx2.Response, connection_error: type[Exception]) -> Iterator[None]:
+    """Tells a broken stream from a server never reached. The SDKs do not validate events."""
     if "html" in response.headers.get("content-type", ""):
         raise Fault(Kind.WRONG_ADDRESS, "it answered with a web page")
     try:
         yield
-    except httpx2.RequestError as error:
-        raise Fault(Kind.ENDED_EARLY, str(error) or type(error).__name__) from None
+    except (connection_error, httpx2.RequestError) as error:
+        raise Fault(Kind.ENDED_EARLY, str(error.__cause__ or "") or str(error)) from None
     except (ValueError, AttributeError, TypeError) as error:
         raise Fault(Kind.ENDED_EARLY, f"a malformed event: {error}") from None
 
