@@ -1,0 +1,103 @@
+"""A spec's three file forms: Markdown, JSON and LaTeX.
+
+Each form's modules are imported when first needed, since start-up is most of the cost of a check.
+"""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from visa_agent.decoding import read_text
+from visa_agent.errors import VisaError
+from visa_agent.files import MEGABYTE, write_atomic
+from visa_agent.spec.model import Spec
+from visa_agent.spec.tables import TABLES
+
+__all__ = ["parse_markdown", "read_spec", "to_markdown", "write_spec"]
+
+MAX_SPEC_BYTES = 10 * MEGABYTE
+
+
+def parse_markdown(text: str) -> Spec:
+    from visa_agent.spec.formats.assemble import assemble
+    from visa_agent.spec.formats.markdown_reader import read_blocks
+
+    return assemble(read_blocks(text))
+
+
+def parse_latex(text: str) -> Spec:
+    from visa_agent.spec.formats.assemble import assemble
+    from visa_agent.spec.formats.latex_reader import read_blocks
+
+    return assemble(read_blocks(text))
+
+
+def parse_json(text: str) -> Spec:
+    from visa_agent.spec.formats import json_form
+
+    return json_form.parse_json(text)
+
+
+def to_markdown(spec: Spec) -> str:
+    from visa_agent.spec.formats.markdown_writer import write_markdown
+
+    return write_markdown(spec)
+
+
+def to_latex(spec: Spec) -> str:
+    from visa_agent.spec.formats.latex_writer import write_latex
+
+    return write_latex(spec)
+
+
+def to_json(spec: Spec) -> str:
+    from visa_agent.spec.formats.json_form import write_json
+
+    return write_json(spec)
+
+
+_FORMS: dict[str, tuple[Callable[[str], Spec], Callable[[Spec], str]]] = {
+    ".md": (parse_markdown, to_markdown),
+    ".markdown": (parse_markdown, to_markdown),
+    ".json": (parse_json, to_json),
+    ".tex": (parse_latex, to_latex),
+    ".latex": (parse_latex, to_latex),
+}
+
+
+def read_spec(path: Path) -> Spec:
+    """Read a spec in the form that its extension names, or else that its content suggests."""
+    text = read_text(path, MAX_SPEC_BYTES)
+    suggested = _sniff(text)
+    named = _FORMS.get(path.suffix.lower(), (suggested,))[0]
+    try:
+        spec = named(text)
+        if not _has_tables(spec) and suggested is not named:
+            spec = suggested(text)
+    except VisaError as error:
+        raise VisaError(f"{path}: {error}") from None
+    if not _has_tables(spec):
+        cause = "".join(f" Line {p.line}: {p.message}" for p in spec.reading_problems[:1] if p.line)
+        raise VisaError(
+            f"{path} holds no VISA table (T1 to T8) in Markdown, LaTeX or JSON.{cause} "
+            "To write a spec from a model's description, use `visa-agent author --from FILE`."
+        )
+    return spec
+
+
+def write_spec(spec: Spec, path: Path) -> None:
+    """Write a spec in the form that the extension names."""
+    if path.suffix.lower() not in _FORMS:
+        raise VisaError(f"{path} must end in .md, .json or .tex, which says what to write.")
+    write_atomic(path, _FORMS[path.suffix.lower()][1](spec))
+
+
+def _sniff(text: str) -> Callable[[str], Spec]:
+    if re.match(r'\s*(?:```\w*\s+)?\{\s*(?:"|//)', text):
+        return parse_json
+    markdown = re.search(r"^(?:#+ |[ |:]*+--+:? ?\|)", text, re.MULTILINE)
+    return parse_latex if "\\begin{" in text and not markdown else parse_markdown
+
+
+def _has_tables(spec: Spec) -> bool:
+    return any(table.rows(spec) is not None for table in TABLES if not table.annex)

@@ -1,0 +1,75 @@
+"""The ways in which a document numbers and introduces an equation."""
+
+import re
+
+from visa_agent.spec.formats.blocks import Formula
+from visa_agent.spec.model import Equation
+
+_NUMBER = r"[A-Z]?\.?\d+(?:\.\d+)?[a-z]?"
+_LEAD = re.compile(
+    rf"(?:- )?(?:Eq(?:uation|n)?\.? ?(?:\(([^()\s]+)\)|({_NUMBER})\b)|\(({_NUMBER})\))"
+    r"( ?[:.—–]| -+ )? ?(.*)",
+    re.DOTALL,
+)
+_TRAILING = re.compile(rf"(?:- )?\$([^$]+)\$[ ,.]*(?:Eq\. ?)?\(({_NUMBER})\)")
+_PROVENANCE = re.compile(r" ?\(provenance: ([^()]*)\)\Z")
+_LABEL = re.compile(r"\\(label|tag)\*?\s?\{([^{}]*)\}")
+_TYPED_NUMBER = re.compile(rf"\\(?:q?quad|eqno|hfill)\s*(?:\\text\{{)?\(({_NUMBER})\)\}}?\Z")
+
+
+def split_label(latex: str, cited: frozenset[str] = frozenset()) -> tuple[str, str]:
+    """An equation's mathematics and its id: the label if that is cited, else the printed number."""
+    found = {kind: name.strip() for kind, name in _LABEL.findall(latex)}
+    latex = _LABEL.sub("", latex).strip()
+    if not found and (typed := _TYPED_NUMBER.search(latex)):
+        return latex[: typed.start()].rstrip(), typed[1]
+    label = found.get("label", "")
+    return latex, label if label in cited else found.get("tag", label)
+
+
+def cited_labels(source: str) -> frozenset[str]:
+    lists = re.findall(r"\\(?:eq|auto|[cC])?ref\{([^{}]*)\}", source)
+    return frozenset(label.strip() for labels in lists for label in labels.split(","))
+
+
+def lead_in(equation: Equation) -> str:
+    """The line that stands above a displayed equation."""
+    description = f": {equation.description}" if equation.description else ""
+    provenance = f" (provenance: {equation.provenance})" if equation.provenance else ""
+    return f"Eq. ({equation.id}){description}{provenance}"
+
+
+def introduced(text: str, formula: Formula) -> Equation | None:
+    """The equation, if `text` is the line that introduces `formula`."""
+    lead = _LEAD.fullmatch(text)
+    if not lead or formula.id not in ("", number := lead[1] or lead[2] or lead[3]):
+        return None
+    description, provenance = lead[5], _PROVENANCE.search(lead[5])
+    return Equation(
+        id=number,
+        latex=formula.latex,
+        description=description[: provenance.start()] if provenance else description,
+        provenance=provenance[1] if provenance else "",
+        line=formula.line,
+    )
+
+
+def written_inline(text: str, line: int) -> Equation | None:
+    """The equation that a paragraph such as `Eq. (3): $x = y$` or `$x = y$ (3)` defines."""
+    if trailing := _TRAILING.fullmatch(text):
+        return Equation(id=trailing[2], latex=trailing[1], line=line)
+    lead = _LEAD.fullmatch(text)
+    if not lead:
+        return None
+    number, rest = lead[1] or lead[2] or lead[3], lead[5]
+    parts = rest.split("$")
+    if len(parts) == 3 and not parts[2].strip(" .,;"):
+        before = parts[0].strip()
+        if not before or before.endswith(":") or lead[4]:
+            return Equation(id=number, latex=parts[1], description=before.strip(":"), line=line)
+    if lead[3] or not (lead[4] or rest.startswith(("(", "$"))):
+        return None  # a sentence that begins by citing an equation
+    if len(parts) > 1 and len(parts) % 2:
+        latex = r",\quad ".join(parts[1::2])
+        return Equation(id=number, latex=latex, description=rest, line=line)
+    return Equation(id=number, latex=rest, line=line) if re.search("[=←~∼]", rest) else None
