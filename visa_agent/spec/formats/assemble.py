@@ -1,6 +1,7 @@
 """Build a spec from a document's blocks."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from visa_agent.spec.formats.blocks import (
@@ -26,6 +27,7 @@ _STOP_WHEN = re.compile(r"Stop (?:when|if) \W*c_?\{?\d", re.IGNORECASE)
 _SAYS_EMPTY = re.compile(r"\b(?:none|no|empty|n/a|not applicable)\b|^[-–—∅]+$", re.IGNORECASE)
 _LEVELS = {name + suffix for name in ("agent", "model", "output") for suffix in ("", "level")}
 _LONGEST_CAPTION = 120
+_MOST_WORDS_IN_GROUP = 4
 
 
 def is_plain_prose(text: str) -> bool:
@@ -46,7 +48,7 @@ class _Place:
 def assemble(blocks: list[Block]) -> Spec:
     title, blocks = _take_title(blocks)
     assembly = _Assembly(Spec(title=title))
-    assembly.read(_outline(_promote_captions(blocks)))
+    assembly.read(_outline(list(_sort_out_captions(blocks))))
     return assembly.spec
 
 
@@ -63,21 +65,24 @@ def is_title(text: str) -> bool:
     return isinstance(text, Literal) or not (tables_named(text) or NOTES_HEADING.fullmatch(text))
 
 
-def _promote_captions(blocks: list[Block]) -> list[Block]:
-    """A short line that names a table, directly above a grid, is that grid's heading."""
-    promoted: list[Block] = []
-    for block, following in zip(blocks, [*blocks[1:], None], strict=False):
-        if (
-            isinstance(block, Prose)
-            and isinstance(following, Grid)
-            and len(block.text) <= _LONGEST_CAPTION
-            and tables_named(block.text)
-        ):
-            promoted.append(Heading(block.text, CAPTION_LEVEL, block.line))
-            if not block.text.endswith("."):
-                continue
-        promoted.append(block)
-    return promoted
+def _sort_out_captions(blocks: list[Block]) -> Iterator[Block]:
+    """Tell the lines that label a table, bold or not, from the lines that are only bold."""
+    for index, block in enumerate(blocks):
+        grid_at = [isinstance(following, Grid) for following in blocks[index + 1 : index + 3]]
+        if isinstance(block, Heading) and block.level == CAPTION_LEVEL:
+            may_be_group = any(grid_at) and len(block.text.split()) <= _MOST_WORDS_IN_GROUP
+            yield (
+                block if may_be_group or tables_named(block.text) else Prose(block.text, block.line)
+            )
+        elif isinstance(block, Prose) and any(grid_at[:1]) and _is_caption(block.text):
+            yield Heading(block.text, CAPTION_LEVEL, block.line)
+            yield from [block] if block.text.endswith(".") else []
+        else:
+            yield block
+
+
+def _is_caption(text: str) -> bool:
+    return len(text) <= _LONGEST_CAPTION and bool(tables_named(text))
 
 
 def _outline(blocks: list[Block]) -> list[tuple[Block, _Place]]:

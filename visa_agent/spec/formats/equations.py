@@ -17,19 +17,33 @@ _LABEL = re.compile(r"\\(label|tag)\*?\s?\{([^{}]*)\}")
 _TYPED_NUMBER = re.compile(rf"\\(?:q?quad|eqno|hfill)\s*(?:\\text\{{)?\(({_NUMBER})\)\}}?\Z")
 
 
-def split_label(latex: str, cited: frozenset[str] = frozenset()) -> tuple[str, str]:
-    """An equation's mathematics and its id: the label if that is cited, else the printed number."""
-    found = {kind: name.strip() for kind, name in _LABEL.findall(latex)}
-    latex = _LABEL.sub("", latex).strip()
-    if not found and (typed := _TYPED_NUMBER.search(latex)):
-        return latex[: typed.start()].rstrip(), typed[1]
-    label = found.get("label", "")
-    return latex, label if label in cited else found.get("tag", label)
+def has_label(latex: str) -> bool:
+    return bool(_LABEL.search(latex) or _TYPED_NUMBER.search(latex))
 
 
-def cited_labels(source: str) -> frozenset[str]:
-    lists = re.findall(r"\\(?:eq|auto|[cC])?ref\{([^{}]*)\}", source)
-    return frozenset(label.strip() for labels in lists for label in labels.split(","))
+class Numbering:
+    """Gives each equation of a document the id by which the document cites it."""
+
+    def __init__(self, source: str) -> None:
+        lists = re.findall(r"\\(?:eq|auto|[cC])?ref\{([^{}]*)\}", source)
+        self._cited = {label.strip() for labels in lists for label in labels.split(",")}
+        self._typed = set(re.findall(r"\bEq(?:uation|s)?\.?[~ \\]*\(?(\d+)", source))
+        self._count = 0
+
+    def identify(self, latex: str, counted: bool) -> tuple[str, str]:
+        """The mathematics without its label, and its id. LaTeX numbers it if it is `counted`."""
+        found = {kind: name.strip() for kind, name in _LABEL.findall(latex)}
+        latex = _LABEL.sub("", latex).strip()
+        if not found and (typed := _TYPED_NUMBER.search(latex)):
+            return latex[: typed.start()].rstrip(), typed[1]
+        number, label = found.get("tag", ""), found.get("label", "")
+        if counted and not number:
+            self._count += 1
+            number = str(self._count)
+        by_number = (
+            number and label not in self._cited and ("tag" in found or number in self._typed)
+        )
+        return latex, number if by_number else label or number
 
 
 def lead_in(equation: Equation) -> str:

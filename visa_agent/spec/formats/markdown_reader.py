@@ -18,7 +18,7 @@ from visa_agent.spec.formats.blocks import (
     Prose,
     too_deep,
 )
-from visa_agent.spec.formats.equations import cited_labels, split_label
+from visa_agent.spec.formats.equations import Numbering
 from visa_agent.spec.formats.markdown_tables import is_rule, read_grid
 from visa_agent.spec.formats.markdown_text import resolve
 
@@ -43,7 +43,7 @@ def read_blocks(text: str) -> list[Block]:
         if title := re.search(r"^title:(.+)", front[0], re.MULTILINE):
             blocks.append(Heading(title[1].strip(" \"'"), 1, 1))
         text = "\n" * front[0].count("\n") + text[front.end() :]
-    return [*blocks, *_blocks(text, 1, cited_labels(text), fences=0)]
+    return [*blocks, *_blocks(text, 1, Numbering(text), fences=0)]
 
 
 @cache
@@ -121,7 +121,7 @@ def _is_formula(content: str) -> bool:
     return bool(formula and "$$" not in formula[1])
 
 
-def _blocks(text: str, first_line: int, cited: frozenset[str], fences: int) -> Iterator[Block]:
+def _blocks(text: str, first_line: int, numbers: Numbering, fences: int) -> Iterator[Block]:
     tokens = _parser().parse(text)
     marker = ""
     for previous, token in zip([None, *tokens], tokens, strict=False):
@@ -139,9 +139,9 @@ def _blocks(text: str, first_line: int, cited: frozenset[str], fences: int) -> I
             grid = read_grid([(first_line + index, row) for index, row in token.meta["lines"]])
             yield from [grid] if grid.rows else []
         elif token.type == "region":
-            yield from _region_blocks(token.content, line, cited)
+            yield from _region_blocks(token.content, line, numbers)
         elif token.type == "fence":
-            yield from _fence_blocks(token, line, cited, fences)
+            yield from _fence_blocks(token, line, numbers, fences)
 
 
 def _paragraphs(source: str, marker: str, line: int) -> Iterator[Block]:
@@ -150,16 +150,16 @@ def _paragraphs(source: str, marker: str, line: int) -> Iterator[Block]:
         bold = None if marker else _BOLD_LINE.fullmatch(flat)
         if unspaced := _UNSPACED_HEADING.fullmatch(flat):
             yield Heading(resolve(unspaced[2]), len(unspaced[1]), line)
-        elif bold and not re.match(r"Eq|\(\d|Stop |Termination logic|No", bold[2]):
+        elif bold and not re.match(r"Eq\.|\(\d|Stop when|Termination logic", bold[2]):
             yield Heading(resolve(bold[2]), CAPTION_LEVEL, line)
         elif (text := resolve(flat)) or isinstance(text, Literal):
             yield Prose(marker + text if marker else text, line)
         line, marker = line + part.count("\n") + 1, ""
 
 
-def _region_blocks(content: str, line: int, cited: frozenset[str]) -> Iterator[Block]:
+def _region_blocks(content: str, line: int, numbers: Numbering) -> Iterator[Block]:
     if formula := _FORMULA.fullmatch(content):
-        yield _formula(formula[1], formula[2] or "", line, cited)
+        yield _formula(formula[1], formula[2] or "", line, numbers)
     elif content.startswith("<!--"):
         yield from _paragraphs(content.partition("-->")[2], "", line)
     elif content.startswith("<"):
@@ -167,33 +167,33 @@ def _region_blocks(content: str, line: int, cited: frozenset[str]) -> Iterator[B
 
         yield from read_html_tables(content, line)
     else:
-        yield from _latex_blocks(content, line)
+        yield from _latex_blocks(content, line, numbers)
 
 
-def _formula(source: str, number: str, line: int, cited: frozenset[str]) -> Formula:
+def _formula(source: str, number: str, line: int, numbers: Numbering) -> Formula:
     source = re.sub(r"\\(?:begin|end)\{equation\*?\}", "", source)
-    latex, label = split_label(source, cited)
+    latex, label = numbers.identify(source, counted=False)
     return Formula(latex, label or number, line)
 
 
-def _fence_blocks(fence: Token, line: int, cited: frozenset[str], fences: int) -> Iterator[Block]:
+def _fence_blocks(fence: Token, line: int, numbers: Numbering, fences: int) -> Iterator[Block]:
     """Assistants often put a table, or their whole answer, in a code fence."""
     language, content = fence.info.strip().lower(), fence.content.removesuffix("\n")
     if language == VERBATIM_FENCE:
         yield Prose(Literal(content), line)
     elif language == "math":
-        yield _formula(content, "", line, cited)
+        yield _formula(content, "", line, numbers)
     elif fences < _DEEPEST_FENCE and any(is_rule(row.strip()) for row in content.split("\n")):
-        yield from _blocks(content, line + 1, cited, fences + 1)
+        yield from _blocks(content, line + 1, numbers, fences + 1)
     elif re.search(r"\\begin\{(?:tabular|longtable|equation|align)", content):
-        yield from _latex_blocks(content, line + 1)
+        yield from _latex_blocks(content, line + 1, numbers)
     elif language in ("latex", "tex"):
-        yield _formula(content.strip().strip("$"), "", line, cited)
+        yield _formula(content.strip().strip("$"), "", line, numbers)
     elif content.strip():
         yield Prose(content, line)
 
 
-def _latex_blocks(source: str, line: int) -> list[Block]:
+def _latex_blocks(source: str, line: int, numbers: Numbering) -> list[Block]:
     from visa_agent.spec.formats import latex_reader
 
-    return latex_reader.read_blocks(source, line)
+    return latex_reader.read_blocks(source, line, numbers)

@@ -3,7 +3,7 @@
 import re
 
 from visa_agent.spec.formats.blocks import Block, Formula, Grid, GridRow, Heading, Literal, Prose
-from visa_agent.spec.formats.equations import split_label
+from visa_agent.spec.formats.equations import has_label
 from visa_agent.spec.formats.layout import lay_out
 from visa_agent.spec.formats.markdown_tables import is_rule
 from visa_agent.spec.formats.markdown_text import LITERAL_MARK, escape, holds_html
@@ -23,7 +23,8 @@ def _can_display(formula: Formula) -> bool:
     return bool(
         latex
         and _ORDINARY_LINES.fullmatch(latex)
-        and split_label(latex) == (latex, "")
+        and latex == latex.strip()
+        and not has_label(latex)
         and not re.search(r"```|\\(?:begin|end)\{equation", latex)
     )
 
