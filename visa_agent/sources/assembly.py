@@ -20,6 +20,7 @@ _ADVICE = {
     Gap.EQUATION_PICTURE: _RETYPE,
     Gap.EQUATION_OBJECT: _RETYPE,
     Gap.SCAN: "Run the file through text recognition (OCR).",
+    Gap.CHARACTERS: "Their font does not say what they are; compare with the original.",
     Gap.DATA: "Name the file itself in --from to have all of it read.",
 }
 _DESCRIBE = "If the model depends on it, describe it in a text file and add that to --from."
@@ -81,7 +82,6 @@ def _read_all(gathering: Gathering, problems: list[str]) -> Iterator[tuple[Entry
                 problems.append(f"Skipped: {error}")
         else:
             length += len(reading.text)
-            _check_totals(size, length, entry)
             yield entry, _masked(_with_includes(reading, entry, gathering))
         _check_totals(size, length, entry)
 

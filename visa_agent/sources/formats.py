@@ -8,6 +8,7 @@ from visa_agent.decoding import NotText, decode
 from visa_agent.errors import VisaError
 from visa_agent.sources import plain
 from visa_agent.sources.anylogic import read_anylogic
+from visa_agent.sources.limits import MAX_CHARACTERS
 from visa_agent.sources.markup import Reading
 from visa_agent.sources.netlogo import read_nlogo, read_nlogox
 from visa_agent.sources.nlogo_sections import SEPARATOR
@@ -81,12 +82,21 @@ def _read_text(text: str, name: str, in_folder: bool) -> Reading:
         return _read_web_page(text, name, suffix)
     if suffix == ".ipynb":
         return plain.read_notebook(text, name)
+    return _read_plain(text, name, suffix, in_folder)
+
+
+def _read_plain(text: str, name: str, suffix: str, in_folder: bool) -> Reading:
+    if suffix in _DATA and in_folder and len(text) > _MAX_WHOLE_DATA_CHARACTERS:
+        return plain.preview_data(text)
+    if len(text) > MAX_CHARACTERS:
+        raise VisaError(
+            f"{name} is over the limit of {MAX_CHARACTERS:,} characters of text. "
+            "Keep only the part that describes the model."
+        )
     if suffix in (".tex", ".ltx", ".rnw"):
         return plain.read_latex(text)
     if suffix in _PROSE:
         return plain.read_prose(text)
-    if suffix in _DATA and in_folder and len(text) > _MAX_WHOLE_DATA_CHARACTERS:
-        return plain.preview_data(text)
     if suffix in (".pdf", ".docx", ".doc", ".nlogo", ".nlogox", ".alp"):
         return Reading(text, [f"is named {suffix} but holds plain text, and was read as such."])
     return Reading(text, is_code=True)

@@ -35,7 +35,9 @@ _INCLUDABLE = (".tex", ".nls", ".md", ".qmd", ".rmd")
 class Entry:
     path: Path
     name: str
-    in_folder: bool = False
+    in_folder: bool
+    # For an included file: the folder of the file at the head of the chain.
+    main_folder: Path | None
 
 
 class Gathering:
@@ -60,23 +62,23 @@ class Gathering:
 
     def include(self, entry: Entry, target: str) -> bool:
         """Queue a file that `entry` pulls in, if it is of a fitting kind and in the same folder."""
-        for folder in (entry.path.parent, self.entries[0].path.parent):
+        # LaTeX looks beside the main file, wherever the including file lies.
+        for folder in (entry.path.parent, entry.main_folder or entry.path.parent):
             real = Path(os.path.realpath(folder / target.replace("\0", "")))
             if str(real) in self._seen:
                 return True
-            home = os.path.realpath(folder)
-            if real.is_relative_to(home) and real.suffix.lower() in _INCLUDABLE:
-                relative = real.relative_to(home)
-                if os.path.isfile(real) and not any(part[0] == "." for part in relative.parts):  # noqa: PTH113
-                    self._add(folder / relative, in_folder=True)
-                    return True
+            relative = Path(os.path.relpath(real, os.path.realpath(folder)))
+            is_hidden_or_outside = any(part.startswith(".") for part in relative.parts)
+            if not is_hidden_or_outside and _is_includable(real):
+                self._add(folder / relative, True, entry.main_folder or entry.path.parent)
+                return True
         return False
 
-    def _add(self, path: Path, in_folder: bool) -> None:
+    def _add(self, path: Path, in_folder: bool, main_folder: Path | None = None) -> None:
         real = os.path.realpath(path)
         if real not in self._seen:
             self._seen.add(real)
-            self.entries.append(Entry(path, self._name(path), in_folder))
+            self.entries.append(Entry(path, self._name(path), in_folder, main_folder))
 
     def _name(self, path: Path) -> str:
         path = _absolute(path)
@@ -110,6 +112,13 @@ class Gathering:
                 "Name only the files that describe the model."
             )
         return sorted(paths, key=_order)
+
+
+def _is_includable(path: Path) -> bool:
+    try:
+        return path.suffix.lower() in _INCLUDABLE and path.is_file()
+    except OSError:
+        return False
 
 
 def _order(path: Path) -> tuple[bool, list[str], str]:

@@ -154,9 +154,9 @@ def _wrapped(markdown: str) -> str:
     for line in markdown.split("\n"):
         is_fence = line.lstrip().startswith("```")
         in_code ^= is_fence
-        if in_code or is_fence:
+        if in_code or is_fence or line.startswith("|"):
             lines.append(line)
-        elif line.startswith(("#", "|")):
+        elif line.startswith("#"):
             lines.append(markup.tidy(line))
         elif markup.tidy(line):
             prefix = _LIST_PREFIX.findall(line)[0]

@@ -21,7 +21,12 @@ from visa_agent.files import MEGABYTE
 from visa_agent.sources import markup
 from visa_agent.sources.limits import MAX_EXPANDED_BYTES, MAX_PAGES
 from visa_agent.sources.markup import Gap, Reading
-from visa_agent.sources.pdf_glyphs import Fragment, to_fragments, to_glyph
+from visa_agent.sources.pdf_glyphs import (
+    Fragment,
+    name_tex_bitmap_characters,
+    to_fragments,
+    to_glyph,
+)
 from visa_agent.sources.pdf_layout import to_columns, to_lines, without_line_numbers
 from visa_agent.sources.pdf_text import to_markdown, without_running_heads
 
@@ -124,6 +129,8 @@ def _check_expansion(content: bytes, name: str) -> None:
 
 def _read_page(page: Page) -> _Content:
     chars = page.chars
+    if any("TeX" in str(page.pdf.metadata.get(key)) for key in ("Creator", "Producer")):
+        name_tex_bitmap_characters(chars)
     has_maths = any(_MATH_FONT.search(str(font)) for font in {char["fontname"] for char in chars})
     covered = sum(image["width"] * image["height"] for image in page.images)
     is_scan = covered > (0.7 if chars else 0.3) * page.width * page.height
@@ -184,7 +191,9 @@ def _pictures(page: Page, tables: list[_Box]) -> list[Fragment]:
     ]
     curves = [item for item in page.curves if not any(_inside(item, box) for box in tables)]
     if len(curves) >= _MIN_CURVES_IN_DRAWING or (curves and not page.chars):
-        marks.append(_block(markup.unread(Gap.DRAWING), _bounds(curves), page))
+        # The curves may belong to drawings in two columns, so the mark takes no width.
+        left, top, _, bottom = _bounds(curves)
+        marks.append(_block(markup.unread(Gap.DRAWING), (left, top, left, bottom), page))
     return marks
 
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import Any
 
+from pdfminer.encodingdb import EncodingDB
+
 from visa_agent.sources import markup
-from visa_agent.sources.symbol_font import from_private_use
+from visa_agent.sources.symbol_font import from_font, from_private_use, is_symbol
 
 # Distances are fractions of the font size.
 _WORD_GAP = 0.14
@@ -19,6 +21,29 @@ _ACCENTS = dict(
     zip("´`¨ˆ˜¸ˇ˚¯˙", "\u0301\u0300\u0308\u0302\u0303\u0327\u030c\u030a\u0304\u0307", strict=True)
 )
 _UNKNOWN = markup.unread(markup.Gap.CHARACTERS)
+# TeX's font of large signs comes with no table of their Unicode values.
+_TEX_LARGE_SIGNS = {
+    "(": (0, 16, 18, 32),
+    ")": (1, 17, 19, 33),
+    "[": (2, 20, 34, 104),
+    "]": (3, 21, 35, 105),
+    "⌊": (4, 22, 36, 106),
+    "⌋": (5, 23, 37, 107),
+    "⌈": (6, 24, 38, 108),
+    "⌉": (7, 25, 39, 109),
+    "{": (8, 26, 40, 110),
+    "}": (9, 27, 41, 111),
+    "∑": (80, 88),
+    "∏": (81, 89),
+    "∫": (82, 90),
+    "√": (112, 113, 114, 115),
+}
+_TEX_BITMAP_CHARACTERS = {
+    f"(cid:{code})": char
+    for code, char in zip((16, 17, 21, 22, 27, 28, 29, 30, 31, 136), "“”–—ﬀﬁﬂﬃﬄ•", strict=True)
+}
+_SYMBOL_FONT = re.compile(r"([A-Z]{6}\+)?Symbol(MT)?")
+_LATIN_CODES = {char: code for code, char in EncodingDB.std2unicode.items()}
 _BOLD = re.compile(r"bold|black|cmbx|sfbx|-medi", re.IGNORECASE)
 
 
@@ -42,6 +67,13 @@ class Glyph(Fragment):
     turn: int = 0
 
 
+def name_tex_bitmap_characters(chars: list[dict[str, Any]]) -> None:
+    """TeX's bitmap fonts have no names and no Unicode, but their codes are fixed."""
+    for char in chars:
+        if char["fontname"] == "unknown":
+            char["text"] = _TEX_BITMAP_CHARACTERS.get(char["text"], char["text"])
+
+
 def to_glyph(char: dict[str, Any]) -> Glyph:
     """A pdfplumber character, in the frame in which its text runs from left to right."""
     a, b, _, _, x, y = char["matrix"]
@@ -52,12 +84,23 @@ def to_glyph(char: dict[str, Any]) -> Glyph:
         turn, frame = (1, (y0, y1, x, x1, x1 - x0)) if b > 0 else (3, (-y1, -y0, -x, -x0, x1 - x0))
     left, right, baseline, bottom, size = frame
     font = str(char["fontname"])
-    text = from_private_use(char["text"], font)
-    if text.startswith("(cid:") or text in ("\ufffd", "\0"):
-        text = _UNKNOWN
+    text = _unicode(char["text"], font)
     bold = bool(_BOLD.search(font))
     foot = bottom - _DESCENT * size
     return Glyph(text, left, right, baseline, max(size, 1), bold, foot=foot, turn=turn)
+
+
+def _unicode(text: str, font: str) -> str:
+    unmapped = re.fullmatch(r"\(cid:(\d+)\)", text)
+    if font == "Symbol" and unmapped and 0x20 <= int(unmapped[1]) < 0xFF:
+        return from_font(chr(int(unmapped[1])), font)
+    if _SYMBOL_FONT.fullmatch(font) and text in _LATIN_CODES and not is_symbol(text):
+        # The font has no such character, so pdfminer has taken its code for a Latin one.
+        return from_font(chr(_LATIN_CODES[text]), "Symbol")
+    if unmapped and "cmex" in font.lower():
+        signs = (sign for sign, codes in _TEX_LARGE_SIGNS.items() if int(unmapped[1]) in codes)
+        return next(signs, _UNKNOWN)
+    return _UNKNOWN if unmapped or text in ("\ufffd", "\0") else from_private_use(text, font)
 
 
 def to_fragments(glyphs: Iterable[Glyph]) -> list[Fragment]:
@@ -102,7 +145,7 @@ def _fragment(run: list[Glyph]) -> Fragment:
     text = re.sub(f"([{''.join(_ACCENTS)}])(?<!`)([^\\W\\d_])", _accented, text)
     bold = all(glyph.bold for glyph in inked if glyph.text.isalpha()) and main.bold
     right = max(glyph.right for glyph in inked)
-    return Fragment(text.strip(), inked[0].left, right, main.baseline, main.size, bold)
+    return Fragment(" ".join(text.split()), inked[0].left, right, main.baseline, main.size, bold)
 
 
 def _accented(match: re.Match[str]) -> str:

@@ -79,7 +79,7 @@ def _line(row: list[Fragment]) -> Fragment:
 def _is_prose(item: Fragment) -> bool:
     long_enough = item.right - item.left > 10 * item.size
     return (
-        long_enough and not item.block and sum(map(str.isalpha, item.text)) > 0.6 * len(item.text)
+        long_enough and not item.block and sum(map(str.isalpha, item.text)) > 0.5 * len(item.text)
     )
 
 

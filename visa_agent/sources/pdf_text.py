@@ -11,6 +11,7 @@ from visa_agent.sources.pdf_layout import LIST_LABEL
 Page = list[list[Fragment]]
 
 _BULLET = re.compile(r"^[•●○◦▪■‣∙] ?(\| )?")
+_COMPOUND_ENDINGS = ("based", "level", "specific", "driven", "making", "related", "term")
 _BROKEN_WORD = re.compile(r"(?<![\w-])([\w-]*[^\W\d_]{2})([-‐\xad])$")
 _WORD = re.compile(r"[^\W\d_]+(?:-[^\W\d_]+)*")
 
@@ -32,7 +33,7 @@ def to_markdown(pages: list[Page]) -> str:
 
 def _column(lines: list[Fragment], body: int, larger: list[int]) -> str:
     lines = [line for line in lines if line.text]
-    margin = min((line.left for line in lines), default=0)
+    margin = min((line.left for line in lines if not line.block), default=0)
     text = ""
     previous, previous_level = None, 0
     for line in lines:
@@ -63,7 +64,8 @@ def _heading_level(line: Fragment, body: int, larger: list[int]) -> int:
 
 def _mend_hyphens(lines: list[Fragment]) -> None:
     """Rejoin words broken at a line's end, going by how the document spells them elsewhere."""
-    words = Counter(word for line in lines for word in _WORD.findall(tidy(line.text).lower()))
+    unbroken = re.sub(r"[-‐\xad]\n", "\0", "\n".join(line.text for line in lines)).split()
+    words = {word for piece in unbroken if "\0" not in piece for word in _words(piece)}
     for line, following in pairwise(lines):
         broken = _BROKEN_WORD.search(line.text[-80:])
         rest = _WORD.match(following.text)
@@ -72,14 +74,21 @@ def _mend_hyphens(lines: list[Fragment]) -> None:
         moved, _, remainder = following.text.partition(" ")
         if LIST_LABEL.fullmatch(moved) or abs(line.size - following.size) > 0.5:
             continue
-        head, tail = broken[1].lower(), rest[0].lower()
-        # Each half was counted once above, where it stands at the break.
-        compound = (
-            words[f"{head}-{tail}"] or "-" in head + tail or min(words[head], words[tail]) > 1
-        )
-        keep = broken[2] != "\xad" and compound and not words[head + tail]
-        line.text = line.text[:-1] + "-" * bool(keep) + moved
+        keep = broken[2] != "\xad" and _is_compound(broken[1], rest[0], words)
+        line.text = line.text[:-1] + "-" * keep + moved
         following.text = remainder
+
+
+def _words(text: str) -> list[str]:
+    return _WORD.findall(tidy(text).lower())
+
+
+def _is_compound(head: str, tail: str, words: set[str]) -> bool:
+    head, tail = tidy(head).lower(), tidy(tail).lower()
+    if head + tail in words:
+        return False
+    is_spelled_so = f"{head}-{tail}" in words or "-" in head + tail
+    return is_spelled_so or tail in _COMPOUND_ENDINGS or {head, tail} <= words
 
 
 def without_running_heads(pages: list[list[Fragment]]) -> list[list[Fragment]]:
@@ -89,11 +98,12 @@ def without_running_heads(pages: list[list[Fragment]]) -> list[list[Fragment]]:
     counts = Counter(key for page in keys for key in set().union(*page))
     seen: set[str] = set()
     kept = []
-    for page, edge, page_keys in zip(pages, edges, keys, strict=True):
+    for number, (page, edge, page_keys) in enumerate(zip(pages, edges, keys, strict=True), 1):
         dropped = set()
         for item, item_keys in zip(edge, page_keys, strict=True):
             recurring = {key for key in item_keys if counts[key] >= max(2, len(pages) / 3)}
-            if recurring & seen or (recurring and item.text.isdecimal()):
+            is_folio = item.text.isdecimal() and (recurring or item.text == str(number))
+            if recurring & seen or is_folio:
                 dropped.add(id(item))
             seen |= recurring
         kept.append([item for item in page if id(item) not in dropped])

@@ -23,6 +23,10 @@ _WINGDINGS = {0x6C: "•", 0x6E: "•", 0x76: "•", 0xA7: "•", 0xD8: "•", 0
 }
 
 
+def is_symbol(char: str) -> bool:
+    return char in _LOW or char in _HIGH
+
+
 def from_font(text: str, font: str) -> str:
     """Text whose codes are positions in `font`, as Unicode."""
     if font.lower() == "symbol":
