@@ -1,0 +1,158 @@
+"""Warnings about what functions read and write, beyond what the rules ask."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from visa_agent.rules.context import Context, describe, listing, place, quote
+from visa_agent.rules.report import Finding
+from visa_agent.spec import vocabulary
+from visa_agent.spec.bound import Action, AgentType, Variable
+from visa_agent.spec.mentions import symbols_in
+from visa_agent.spec.tokens import tokenise
+from visa_agent.spec.whose import picks_another_instance
+from visa_agent.spec.words import cited_ids, plain_id, words
+
+_AT_THE_START = re.compile(r"\b(?:initial(?:ly|i[sz]ed)?|starts? (?:at|as|with))\b", re.IGNORECASE)
+
+
+def unlisted_reads(context: Context) -> Iterator[Finding]:
+    for function in context.bound.functions:
+        listed = {*function.reads, *function.self_writes, *function.external_writes}
+        listed.update(function.newborn_writes)
+        # A symbol that several types declare may be any of them: report only what none explains.
+        unlisted = [
+            mention.variables[0]
+            for mention in function.implied
+            if mention.variables
+            and mention.symbol
+            and listed.isdisjoint(context.scope.by_symbol(mention.symbol) or mention.variables)
+        ]
+        hidden = [
+            variable
+            for variable in unlisted
+            if variable.owner is not function.owner
+            and (function.owner, variable) not in context.granted
+        ]
+        if unlisted:
+            unseen = f" T3 does not grant {listing(map(describe, hidden))}." if hidden else ""
+            yield context.warn(
+                "unlisted-read",
+                place("T4", function.index, "decision_basis"),
+                f"{function.id} uses {listing(quote(variable.label) for variable in unlisted)} in "
+                f"an equation or formula but not in its Decision basis.{unseen}",
+                "List every variable that the function reads.",
+                *(context.sensing_cell(function.owner, variable.owner) for variable in hidden),
+            )
+
+
+def dataset_reads(context: Context) -> Iterator[Finding]:
+    for function in context.bound.functions:
+        cell = function.row.decision_basis
+        names = [token.text for token in tokenise(cell) if token.word]
+        if cited := cited_ids(" ".join(names), context.datasets, "d"):
+            absent = [name for name in cited if name not in context.datasets]
+            lacking = f" T5 has no {listing(absent)}." if absent else ""
+            yield context.warn(
+                "dataset-read",
+                place("T4", function.index, "decision_basis"),
+                f"{function.id} reads {listing(cited)} directly.{lacking}",
+                "Load the data into an exogenous variable through T6a, and read that.",
+            )
+
+
+def writes(context: Context) -> Iterator[Finding]:
+    for function in context.bound.functions:
+        for variable in (*function.self_writes, *function.external_writes):
+            if (
+                variable.endogenous
+                and variable.writers
+                and plain_id(function.id) not in variable.writers
+            ):
+                message = f"{function.id} writes {describe(variable)} but is not listed."
+                at = place("T2", variable.index, "value")
+                yield context.warn("unlisted-writer", at, message, f"Add {function.id}.")
+        for effect in function.effects:
+            target = effect.target
+            if effect.external or effect.action is Action.ENDOW:
+                continue
+            of_peer = target.own and any(
+                picks_another_instance(target, v) for v in target.variables
+            )
+            of_others = effect.action is Action.REMOVE and set(target.agents) - {function.owner}
+            if of_peer or of_others or effect.action is Action.CREATE:
+                at = place("T4", function.index, "self_update")
+                message = f"{quote(target.text)} seems to concern another agent."
+                yield context.warn("wrong-column", at, message, "Move it to External effect.")
+
+
+def stale_counts(context: Context) -> Iterator[Finding]:
+    counts: dict[AgentType, list[Variable]] = defaultdict(list)
+    for variable in context.bound.variables:
+        if variable.symbol and variable.endogenous:
+            if agent := context.scope.roster.of_count(variable.symbol):
+                counts[agent].append(variable)
+    for function in context.bound.functions:
+        for agent in (*function.creates, *function.removes):
+            for count in counts[agent]:
+                if count not in (*function.self_writes, *function.external_writes):
+                    yield context.warn(
+                        "stale-count",
+                        place("T4", function.index, "external_effect"),
+                        f"{function.id} changes the number of {agent.name} but not {quote(count.label)}.",
+                        "Write the count there too, or read the size of the set instead.",
+                        place("T2", count.index),
+                    )
+
+
+def sources(context: Context) -> Iterator[Finding]:
+    if "value" in context.spec.absent_columns.get("T2", ()):
+        return
+    for variable in context.bound.variables:
+        if not variable.endogenous and not vocabulary.is_input(variable.row.value):
+            message = f"{describe(variable)} is exogenous but its Value is {quote(variable.row.value or '---')}."
+            fix = "Write Input and give its value in T6a, or make it endogenous."
+            at = place("T2", variable.index, "value")
+            yield context.warn("not-input", at, message, fix, context.supplied(variable))
+
+
+def initial_values(context: Context) -> Iterator[Finding]:
+    started = _started_elsewhere(context)
+    lacking: dict[AgentType, list[Variable]] = defaultdict(list)
+    for variable in context.bound.variables:
+        row = variable.row
+        stated = row.initial.strip(" -–—") or _AT_THE_START.search(row.description)
+        if variable.endogenous and not stated and variable not in started:
+            lacking[variable.owner].append(variable)
+    for owner, variables in lacking.items():
+        yield context.warn(
+            "no-initial-value",
+            place("T2", variables[0].index, "initial"),
+            f"Nothing gives {owner.name}'s {listing(quote(v.label) for v in variables)} a first value.",
+            "Fill in the Initial value column of T2.",
+            *(place("T2", variable.index, "initial") for variable in variables[1:]),
+        )
+
+
+def _started_elsewhere(context: Context) -> set[Variable]:
+    """Variables that set-up names, or that have a twin such as `A^{(0)}` for `A_t`."""
+    mentions = [mention for entry in context.bound.inputs for mention in entry]
+    for step in context.spec.initialisation:
+        mentions += symbols_in(tokenise(step.action), context.scope)
+    started = {variable for mention in mentions for variable in mention.variables}
+    twins = {
+        (variable.owner, variable.symbol.base, variable.symbol.decorations)
+        for variable in context.bound.variables
+        if variable.symbol
+        and not variable.endogenous
+        and {"0", "init"} & set(variable.symbol.scripts)
+    }
+    for variable in context.bound.variables:
+        symbol = variable.symbol
+        has_twin = symbol and (variable.owner, symbol.base, symbol.decorations) in twins
+        if has_twin or context.scope.by_exact_name(("initial", *words(variable.row.name))):
+            started.add(variable)
+    return started
+
+
+LINTS = (unlisted_reads, dataset_reads, writes, stale_counts, sources, initial_values)

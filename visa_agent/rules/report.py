@@ -1,0 +1,66 @@
+"""What a check found. People, repair prompts and tools all get these same records."""
+
+from typing import Literal
+
+from visa_agent.spec.model import Strict
+
+Status = Literal["pass", "fail", "blocked"]
+
+
+class Place(Strict):
+    table: str
+    """`T1` to `T8`, with `T6a`, `T6b`, `T7a` and `T7b`, or the name of an annex."""
+    index: int | None = None
+    """The row's position in its table, from 0. None for the table as a whole, or a new row."""
+    column: str = ""
+
+
+class Finding(Place):
+    code: str
+    """A rule's ID, or a warning's name."""
+    severity: Literal["fail", "blocked", "warning"]
+    """`blocked`: the cell does not say enough for the rule to be decided."""
+    row: str = ""
+    """The row as people refer to it, such as `f5`."""
+    line: int | None = None
+    message: str
+    fix: str
+    related: list[Place] = []  # noqa: RUF012
+    """The other places that a fix may need to change."""
+
+
+class RuleResult(Strict):
+    id: str
+    name: str
+    status: Status
+    findings: list[Finding]
+
+
+class Blocker(Strict):
+    """Something outside the spec that others cannot get. It breaks no rule."""
+
+    name: str
+    """A T5 ID or the name of a library."""
+    kind: Literal["data", "library"]
+    reason: str
+    functions: list[str]
+    """The functions that cannot run without it."""
+    criteria: list[str]
+    """The T8 rows that cannot be scored without it."""
+    line: int | None = None
+
+
+class CheckReport(Strict):
+    format_version: Literal[1] = 1
+    rules: list[RuleResult]
+    warnings: list[Finding]
+    blockers: list[Blocker]
+
+    @property
+    def passed(self) -> int:
+        """How many rules pass."""
+        return sum(rule.status == "pass" for rule in self.rules)
+
+    @property
+    def all_pass(self) -> bool:
+        return self.passed == len(self.rules)

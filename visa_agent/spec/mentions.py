@@ -1,0 +1,289 @@
+"""Finds what a formula or a phrase mentions, leaving out bound variables, functions and values."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from itertools import groupby
+
+from visa_agent.spec.bound import AgentType, Mention, Output, Variable
+from visa_agent.spec.roster import prose_words
+from visa_agent.spec.scope import QUALIFIERS, RESERVED_INDICES, Declared, Scope
+from visa_agent.spec.symbols import Symbol, is_time
+from visa_agent.spec.tokens import MAX_NESTING, Kind, Token, Tokens, spell, split_at, tokenise
+from visa_agent.spec.words import stem, word_set, words
+
+OPERATIONS = word_set(
+    "sum prod mean median mode min max argmin argmax count total size length len card var variance "
+    "std sd stdev standard deviation abs exp log ln sqrt floor ceil round mod sin cos tan sign "
+    "fraction share proportion percentage percent ratio quantile percentile gini entropy corr cov "
+    "correlation histogram distribution cumulative unif uniform bernoulli normal poisson random "
+    "draw sample pr true false yes no not if then else otherwise when where over across among by "
+    "from as than such it has have whose which who there exists nan undefined null none alive "
+    "live living population via see"
+)
+TIME = word_set("time tick step timestep iteration period elapsed index simulation counter")
+_DISTRIBUTIONS = frozenset("UNBPEFIOfgdΦΓ")
+_SIGNS_OF_ARITHMETIC = frozenset("+-*/")
+_COMPARISONS = ("=", "≠")
+
+
+def declared_as(text: str, formal: bool, found: list[Declared], symbol: Symbol | None) -> Mention:
+    variables = [declared for declared in found if isinstance(declared, Variable)]
+    outputs = [declared for declared in found if isinstance(declared, Output)]
+    return Mention(text, formal, symbol, variables, outputs)
+
+
+def bind_symbol(token: Token, scope: Scope) -> Mention:
+    """One name, as a declared symbol, a declared name spelled as a symbol, or a part of T1."""
+    symbol = token.symbol or Symbol(token.text)
+    found = scope.by_symbol(symbol)
+    if not found and len(symbol.base) > 2 and not symbol.decorations:
+        spelled = (s for s in symbol.subscripts if len(s) > 1 and not is_time(s))
+        found = scope.by_exact_name(words(" ".join((symbol.base, *spelled))))
+    mention = declared_as(token.text, token.formal, found, symbol)
+    if not mention.bound:
+        roster = scope.roster
+        agent = roster.of_set(symbol) or roster.of_count(symbol)
+        mention.agents = [agent] if agent else []
+        mention.is_time = symbol.base == "t" and not symbol.decorations and not symbol.subscripts
+    return mention
+
+
+def bind_phrase(tokens: Tokens, scope: Scope, among: Collection[AgentType] = ()) -> Mention | None:
+    """Prose, as a declared name or as agents. None if its words name nothing in particular."""
+    text = spell(tokens)
+    names = [token for token in tokens if token.kind is Kind.NAME]
+    if len(names) == 1 and (mention := bind_symbol(names[0], scope)).bound:
+        if not among or any(variable.owner in among for variable in mention.variables):
+            return mention
+    phrase = prose_words(tokens)
+    agents, rest = scope.roster.in_words(phrase)
+    leftover = set(rest) - QUALIFIERS
+    found = scope.by_name(phrase, among) or (scope.by_name(phrase) if among else [])
+    if not found and leftover - OPERATIONS and leftover & OPERATIONS:
+        found = scope.by_name([word for word in phrase if word not in OPERATIONS], among)
+    if found and not (leftover <= TIME and leftover and not scope.by_exact_name(phrase)):
+        return declared_as(text, False, found, None)
+    leftover -= OPERATIONS
+    if leftover and leftover <= TIME:
+        return Mention(text, False, is_time=True)
+    partly = [scope.roster.by_part_of_name(word) for word in sorted(leftover)]
+    if not all(partly):
+        return Mention(text, False)
+    agents += [agent for named in partly for agent in named]
+    return Mention(text, False, agents=list(dict.fromkeys(agents))) if agents else None
+
+
+def symbols_in(tokens: Tokens, scope: Scope, local: Collection[Symbol] = ()) -> list[Mention]:
+    """The free symbols of some mathematics, bound or not. Prose is passed over."""
+    spans = list(_with_scripts(tokens, scope, 0))
+    bound = {*local, *(symbol for span in spans for symbol in binders(span))}
+    bound_bases = {symbol.base for symbol in bound}
+    mentions = []
+    for span in spans:
+        for place, token in enumerate(span):
+            if not (token.formal and (symbol := token.symbol)):
+                continue
+            if symbol in bound and (_binds_here(span, place) or symbol.bare) and not symbol.timed:
+                if _binds_here(span, place) or symbol.base not in "tk" or symbol in local:
+                    continue
+            mention = bind_symbol(token, scope)
+            if mention.bound:
+                mentions.append(mention)
+            elif symbol.base in bound_bases or _needs_no_declaration(span, place, scope):
+                continue
+            elif agents := _as_agents(span, place, scope):
+                mentions.append(Mention(token.text, True, symbol, agents=agents))
+            else:
+                mentions += _as_product(token, scope, bound_bases) or [mention]
+    return mentions
+
+
+def formula_mentions(tokens: Tokens, scope: Scope, every_phrase: bool = False) -> list[Mention]:
+    """Symbols, and the prose that serves as an operand. Prose that explains a symbol is left."""
+    mentions = symbols_in(tokens, scope, defined_in(tokens))
+    explained = any(mention.variables or mention.outputs or mention.is_time for mention in mentions)
+    for start, end in _prose_runs(tokens):
+        before = tokens[start - 1] if start else None
+        after = tokens[end] if end < len(tokens) else None
+        if after and after.sign in ("(", "[") and (tokens[start].in_math or end - start == 1):
+            if not bind_symbol(tokens[end - 1], scope).bound and _is_call(tokens, end):
+                continue
+        if before and (before.sign in _COMPARISONS or before.kind is Kind.NUMBER):
+            continue
+        mention = bind_phrase(tokens[start:end], scope)
+        is_operand = any(t and t.sign in _SIGNS_OF_ARITHMETIC for t in (before, after))
+        if every_phrase and not tokens[start].depth:
+            is_operand = is_operand or all(
+                t is None or t.sign in (",", ";") for t in (before, after)
+            )
+        is_remark = bool(before and before.sign == "(" and start > 1 and not before.in_math)
+        is_value = all(token.text in scope.literals for token in tokens[start:end])
+        if mention is None or (not mention.bound and explained and is_value):
+            continue
+        if mention.bound or is_operand or not (explained or (is_remark and mentions)):
+            mentions.append(mention)
+    return mentions
+
+
+def _is_call(tokens: Tokens, bracket: int) -> bool:
+    return tokens[bracket].in_math or tokens[bracket].glued
+
+
+def equation_tokens(latex: str) -> Tokens:
+    return tokenise(latex, "$" not in latex)
+
+
+def defined_in(tokens: Tokens) -> set[Symbol]:
+    """What `z = ...` or `z ∼ ...` introduces at the start of a statement."""
+    defined = set()
+    for statement in split_at(tokens, {";", ",", ":", "where", "with", "let", "and", "pick"}):
+        for place, token in enumerate(statement):
+            if token.sign in ("=", "←", "∼") and token.depth == 0:
+                names = [t for t in statement[:place] if t.symbol and t.formal]
+                if not any(
+                    t.sign in _SIGNS_OF_ARITHMETIC or t.word == "if" for t in statement[:place]
+                ):
+                    defined.update(t.symbol for t in names if t.symbol)
+                break
+    return defined
+
+
+def binders(tokens: Tokens) -> Iterator[Symbol]:
+    """The `j` of `j ∈ A`, `∀ j`, `u ∼ U(0,1)` and `{j : ...}`, and index sets such as `N_i`."""
+    for place, token in enumerate(tokens):
+        if not (token.formal and (symbol := token.symbol)):
+            continue
+        is_index_set = _sign(tokens, place - 1) == "∈" and not RESERVED_INDICES.isdisjoint(
+            symbol.subscripts
+        )
+        if _binds_here(tokens, place) or (is_index_set and not symbol.timed):
+            yield symbol
+
+
+def _binds_here(tokens: Tokens, place: int) -> bool:
+    symbol = tokens[place].symbol
+    if symbol is None or symbol.timed or symbol.decorations:
+        return False
+    before, after = _sign(tokens, place - 1), _sign(tokens, place + 1)
+    if before in ("∀", "_") or (before == "{" and after in (":", "|") and symbol.bare):
+        return True
+    if after == "∼":
+        return symbol.bare
+    # In `(p, q) ∈ E` and `p, q ∈ A` every letter of the list is bound.
+    end = place
+    while end - place < 6 and symbol.bare and _sign(tokens, end + 1) == ",":
+        end += 2
+        if end >= len(tokens) or not (listed := tokens[end].symbol) or not listed.bare:
+            return False
+    end += _sign(tokens, end + 1) == ")"
+    ranges = _sign(tokens, end + 1) == "∈" or (
+        end + 1 < len(tokens) and tokens[end + 1].word == "in"
+    )
+    if end > place and not symbol.base.islower():
+        return False
+    return ranges and end + 2 < len(tokens) and tokens[end + 2].kind is not Kind.OPEN
+
+
+def _sign(tokens: Sequence[Token], place: int) -> str:
+    return tokens[place].sign if 0 <= place < len(tokens) else ""
+
+
+def _with_scripts(tokens: Tokens, scope: Scope, nesting: int) -> Iterator[Tokens]:
+    """The tokens, then the limits of their sums and their exponents, which are formulas too."""
+    yield tokens
+    if nesting >= MAX_NESTING:
+        return
+    for token in tokens:
+        ranges = token.kind is Kind.OPERATOR or _is_operation(token, scope)
+        for source in token.script_sources:
+            inner = tokenise(source[1:], True)
+            if ranges and source[0] == "_":
+                yield from _with_scripts((Token(Kind.OPERATOR, "_"), *inner), scope, nesting + 1)
+            elif source[0] == "^" and source != "^T" and (ranges or _is_power(token, inner, scope)):
+                yield from _with_scripts(inner, scope, nesting + 1)
+            elif ranges and source == "^T":
+                # The last tick, as the upper limit of a sum over time.
+                yield (Token(Kind.OPERATOR, "_"), *inner)
+
+
+def _is_operation(token: Token, scope: Scope) -> bool:
+    symbol = token.symbol
+    if symbol is None or not token.script_sources or scope.by_symbol(symbol):
+        return False
+    if "double" in symbol.decorations or any("∈" in script for script in symbol.subscripts):
+        return True
+    indices_only = all(len(script) == 1 or not script.isalpha() for script in symbol.subscripts)
+    return stem(symbol.base.lower()) in OPERATIONS and indices_only and not symbol.timed
+
+
+def _is_power(token: Token, exponent: Tokens, scope: Scope) -> bool:
+    if token.symbol is None or all(t.word or not t.symbol for t in exponent):
+        return False
+    found = scope.by_symbol(token.symbol)
+    labelled = any(declared.symbol and declared.symbol.superscripts for declared in found)
+    return not labelled and (bool(found) or token.symbol.base == "e")
+
+
+def _needs_no_declaration(tokens: Tokens, place: int, scope: Scope) -> bool:
+    token = tokens[place]
+    symbol = token.symbol or Symbol("")
+    base, plain = symbol.base, not symbol.subscripts and not symbol.decorations
+    if "double" in symbol.decorations or _is_operation(token, scope):
+        return True
+    if plain and (base in RESERVED_INDICES or base == "π" or stem(base.lower()) in OPERATIONS):
+        return True
+    if plain and base == "e" and symbol.superscripts:
+        return True
+    if "script" in symbol.decorations and not RESERVED_INDICES.isdisjoint(symbol.subscripts):
+        return True
+    if _sign(tokens, place + 1) in ("(", "[") and not symbol.timed:
+        is_call = _is_call(tokens, place + 1) and RESERVED_INDICES.isdisjoint(symbol.subscripts)
+        if is_call and (len(base) > 1 or base in _DISTRIBUTIONS):
+            return True
+    if base == "U" and _sign(tokens, place + 1) == "{":
+        return True
+    is_compared = _sign(tokens, place - 1) in (*_COMPARISONS, "←")
+    is_listed = _sign(tokens, place - 1) in ("{", ",") and _sign(tokens, place + 1) in (",", "}")
+    is_value = base in scope.literals or (is_compared and len(base) > 1)
+    return plain and (is_compared or (is_listed and token.depth > 0)) and is_value
+
+
+def _as_agents(tokens: Tokens, place: int, scope: Scope) -> list[AgentType]:
+    token = tokens[place]
+    symbol = token.symbol or Symbol("")
+    if _sign(tokens, place - 1) in ("∈", "∪", "∩", "|") or tokens[place - 1].word == "in":
+        if agent := scope.roster.of_set(symbol, any_font=True):
+            return [agent]
+    named, rest = scope.roster.in_words(words(token.text))
+    if named and not rest:
+        return named
+    is_instance = all(len(s) == 1 or stem(s) in QUALIFIERS for s in symbol.subscripts)
+    return scope.roster.of_instance(symbol) if is_instance else []
+
+
+def _as_product(token: Token, scope: Scope, bound_bases: set[str]) -> list[Mention]:
+    """`R_iP_i` read as LaTeX reads it, one letter at a time, if every factor is then declared."""
+    factor = r"(?:\\[A-Za-z]+(?:\{\w\})?|[^\W\d_])(?:[_^](?:\{[^{}]*\}|\w))*"
+    factors = re.findall(factor, token.text)
+    if (
+        not token.in_math
+        or not 1 < len(factors) <= 4
+        or "".join(factors) != token.text.replace(" ", "")
+    ):
+        return []
+    mentions = [
+        bind_symbol(part, scope)
+        for text in factors
+        for part in tokenise(text, True)
+        if part.symbol and part.symbol.base not in bound_bases and part.symbol.base != "Δ"
+    ]
+    return mentions if all(mention.bound for mention in mentions) else []
+
+
+def _prose_runs(tokens: Tokens) -> Iterator[tuple[int, int]]:
+    place = 0
+    for is_prose, run in groupby(tokens, key=lambda token: bool(token.word)):
+        length = len(list(run))
+        if is_prose:
+            yield place, place + length
+        place += length

@@ -1,0 +1,98 @@
+"""Reads cells that list quantities: a Decision basis, a cell of T3, the Symbol cell of T6a."""
+
+import re
+from collections.abc import Collection, Iterator
+
+from visa_agent.spec.bound import AgentType, Mention, Variable
+from visa_agent.spec.mentions import bind_phrase, binders, symbols_in
+from visa_agent.spec.scope import Scope
+from visa_agent.spec.symbols import Symbol
+from visa_agent.spec.tokens import Kind, Tokens, find, split_at, tokenise
+from visa_agent.spec.whose import Clues, clause_clues, item_clues, settle_read, strip_remarks
+from visa_agent.spec.words import is_empty, plain_id, words
+
+PREPOSITIONS = {
+    *("of", "within", "in", "on", "at", "for", "from", "via", "by", "with", "over", "across"),
+    *("among", "where", "if", "when", "using", "to", "as", "per", "∀"),
+}
+
+
+def basis_mentions(
+    cell: str, reader: AgentType, scope: Scope, granted: set[Variable], datasets: Collection[str]
+) -> list[Mention]:
+    mentions = []
+    local = set(binders(tokenise(cell)))
+    for item, clues in _items(cell, scope):
+        cites_data = any(_is_dataset(token.text, datasets) for token in item if token.symbol)
+        for mention in _item_mentions(item, scope, clues.agents, local):
+            if not mention.bound and cites_data:
+                if not mention.formal or _is_dataset(mention.text, datasets):
+                    continue
+            if mention.variables:
+                settle_read(mention, reader, clues, granted)
+            mentions.append(mention)
+    return mentions
+
+
+def listed_mentions(cell: str, scope: Scope, among: Collection[AgentType] = ()) -> list[Mention]:
+    """Every item of a list, remarks aside. Names are sought among the given types first."""
+    items = (strip_remarks(item) for item, _ in _items(cell, scope))
+    local = set(binders(tokenise(cell)))
+    return [mention for item in items for mention in _item_mentions(item, scope, among, local)]
+
+
+def _is_dataset(name: str, datasets: Collection[str]) -> bool:
+    return plain_id(name) in datasets or re.fullmatch(r"d\d+", name) is not None
+
+
+def _items(cell: str, scope: Scope) -> Iterator[tuple[Tokens, Clues]]:
+    if is_empty(cell):
+        return
+    for clause in split_at(tokenise(cell), {";"}):
+        shared = clause_clues(clause, scope)
+        for listed in split_at(clause, {","}):
+            colon = find(listed, {":"})
+            if colon and not any(m.variables for m in symbols_in(listed[:colon], scope)):
+                # `Cop: x, y` holds for the rest of the clause.
+                heading = item_clues(listed[:colon], Clues(), scope)
+                if heading.agents or heading.says_self or heading.says_others:
+                    shared.agents, shared.says_self = heading.agents, heading.says_self
+                    shared.says_others = heading.says_others
+                    listed = listed[colon + 1 :]
+            clues = item_clues(listed, shared, scope)
+            whole = [t for t in strip_remarks(listed) if t.word]
+            is_one_name = scope.by_exact_name([w for t in whole for w in words(t.text)])
+            for item in [listed] if is_one_name else split_at(listed, {"+", "and", "&"}):
+                yield item, clues
+
+
+def _item_mentions(
+    item: Tokens, scope: Scope, among: Collection[AgentType], local: set[Symbol]
+) -> list[Mention]:
+    symbols = symbols_in(item, scope, {symbol for symbol in local if not scope.by_symbol(symbol)})
+    subject = strip_remarks(item)
+    head = subject[: find(subject, PREPOSITIONS) or len(subject)]
+    names_a_set = all(mention.agents for mention in symbols_in(head, scope))
+    if any(token.formal for token in head) and not names_a_set:
+        return symbols
+    phrase = prose_mention(subject, scope, among)
+    # In `shift end ($\tau_t$)` the symbol says what the words mean.
+    is_glossed = len(head) == len(subject) and any(m.variables or m.outputs for m in symbols)
+    if phrase is None or (is_glossed and not phrase.variables):
+        return symbols
+    if is_glossed and any(set(phrase.variables) & set(m.variables) for m in symbols):
+        return symbols
+    return [phrase, *symbols]
+
+
+def prose_mention(subject: Tokens, scope: Scope, among: Collection[AgentType]) -> Mention | None:
+    """A phrase by its whole wording, or else by the words before its first preposition."""
+    prose = tuple(t for t in subject if t.word or t.kind is Kind.NUMBER or t.sign in ("/", "#"))
+    if not any(token.word for token in prose):
+        return None
+    whole = bind_phrase(prose, scope, among)
+    cut = find(prose, PREPOSITIONS)
+    if whole is None or whole.bound or not cut:
+        return whole
+    head = bind_phrase(prose[:cut], scope, among)
+    return whole if head is not None and not head.bound else head
