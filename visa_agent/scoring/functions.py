@@ -51,9 +51,15 @@ def call(name: str, arguments: list[Any], budget: Budget) -> Any:
             return _PAIRED[name](*_pairs(arguments, budget))
         kinds = signature.arguments
         prepared = [_prepare(each, kinds[i], budget) for i, each in enumerate(arguments)]
-        if name == "morans_p":
-            budget.spend((len(prepared[0]) + len(prepared[1])) * samples.PERMUTATIONS // 20)
+        budget.spend(_extra_cost(name, prepared))
         return (_ANALYSES.get(name) or _SUMMARIES[name])(*prepared)
+
+
+def _extra_cost(name: str, prepared: list[Any]) -> int:
+    """The cost of the functions that go over their arguments many times, in compiled code."""
+    if name == "morans_p":
+        return sum(map(len, prepared)) * samples.PERMUTATIONS // 20
+    return len(prepared[0].t) ** 2 // 4000 if name == "peaks" else 0
 
 
 def _prepare(value: Any, kind: str, budget: Budget) -> Any:

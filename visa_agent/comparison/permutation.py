@@ -1,0 +1,102 @@
+"""One permutation test over all features of all outputs (Westfall and Young's maximum statistic).
+
+Whole runs change sides, so dependence between ticks and between outputs is kept, and the chance
+of any false alarm is the stated level however many features there are.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from visa_agent.comparison.features import Family
+from visa_agent.scoring.samples import Array
+
+PERMUTATIONS = 9999
+POWER = 0.8
+# Scores that differ only by rounding are ties.
+_TIE = 1e-7
+
+
+def smallest_p(first: int, second: int) -> float:
+    """The smallest p-value that these numbers of runs allow."""
+    splits = math.comb(first + second, first)
+    if splits > PERMUTATIONS + 1:
+        return 1 / (PERMUTATIONS + 1)
+    return min(1.0, (2 if first == second else 1) / splits)
+
+
+@dataclass(frozen=True)
+class Finding:
+    p: float
+    family: Family
+    feature: int
+    """The column of `family` in which the sides differ most clearly."""
+
+
+class PermutationTest:
+    def __init__(self, outputs: Sequence[Sequence[Family]], first: int, second: int) -> None:
+        self._first, self._second = first, second
+        self._freedom = max(first + second - 2, 1)
+        self._splits = _splits(first, second)
+        scored = [[self._score(family) for family in output] for output in outputs]
+        self._null = np.max([scores for output in scored for scores, _ in output], axis=0)
+        self.findings = []
+        for output, results in zip(outputs, scored, strict=True):
+            best = int(np.argmax([scores[0] for scores, _ in results]))
+            scores, feature = results[best]
+            p = float(np.mean(self._null >= scores[0] - _TIE))
+            self.findings.append(Finding(p, output[best], feature))
+
+    def _score(self, family: Family) -> tuple[Array, int]:
+        """For each split, -log of the family's least t-test p-value, Bonferroni-scaled."""
+        from scipy.special import betainc
+
+        standard = _standardised(family)
+        sums = np.abs(self._splits @ standard)
+        balance = (self._first + self._second) / (self._first * self._second)
+        explained = sums.max(axis=1) ** 2 * balance
+        p = betainc(self._freedom / 2, 0.5, np.clip(1 - explained, 1e-8, 1))
+        varying = np.count_nonzero(standard.any(axis=0))
+        # Among features that never vary there is no evidence, whichever way the runs are split.
+        scores = -np.log(np.maximum(p, 1e-300) * varying) if varying else np.full(len(p), -np.inf)
+        return scores, int(sums[0].argmax())
+
+    def detectable_effect(self, level: float) -> float | None:
+        """The shift of a level, in standard deviations, that this test finds 4 times in 5."""
+        from scipy.special import ndtri, stdtrit
+
+        if smallest_p(self._first, self._second) > level:
+            return None
+        critical = np.sort(self._null)[::-1][int(level * len(self._null))]
+        t = -float(stdtrit(self._freedom, math.exp(-max(critical, -math.log(level))) / 2))
+        # The normal approximation to the noncentral t distribution.
+        shift = t + float(ndtri(POWER)) * math.sqrt(1 + t**2 / (2 * self._freedom))
+        effect = shift * math.sqrt(1 / self._first + 1 / self._second)
+        return effect if math.isfinite(effect) else None
+
+
+def _splits(first: int, second: int) -> Array:
+    """One row for each way of choosing the first side, beginning with the real one."""
+    total = first + second
+    if math.comb(total, first) <= PERMUTATIONS + 1:
+        splits = np.zeros((math.comb(total, first), total))
+        np.put_along_axis(splits, np.array(list(combinations(range(total), first))), 1, axis=1)
+        return splits
+    real = (np.arange(total) < first).astype(float)
+    shuffled = np.random.default_rng(0).permuted(np.tile(real, (PERMUTATIONS, 1)), axis=1)
+    return np.vstack([real, shuffled])
+
+
+def _standardised(family: Family) -> Array:
+    """Columns with mean 0 and length 1. A run without a value counts for neither side."""
+    standard = np.zeros_like(family.values)
+    for position, column in enumerate(family.values.T):
+        known = np.isfinite(column)
+        if known.any() and np.ptp(column[known]) > family.resolution:
+            scaled = column[known] / np.abs(column[known]).max()
+            centred = scaled - scaled.mean()
+            standard[known, position] = centred / np.linalg.norm(centred)
+    return standard
