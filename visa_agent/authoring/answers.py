@@ -1,0 +1,66 @@
+"""Carries the modeller's answers from the Assumptions annex into the tables."""
+
+from visa_agent.authoring.changes import list_changes
+from visa_agent.authoring.history import History, Result, Round, fingerprint
+from visa_agent.authoring.listing import bullets, list_spec, number_lines
+from visa_agent.authoring.patching import malformed
+from visa_agent.authoring.repair import patched_spec
+from visa_agent.authoring.replies import Edit, Patch
+from visa_agent.llm import Conversation
+from visa_agent.rules import check_spec
+from visa_agent.spec.model import AssumptionRow, Spec
+
+
+def is_answered(row: AssumptionRow) -> bool:
+    return bool(row.answer.strip(" -–—"))
+
+
+def new_answers(spec: Spec, history: History) -> list[str]:
+    """Answers that are not yet in the tables. One that was changed back counts as new."""
+    latest = {
+        answer.partition(": ")[0]: answer
+        for past in history.rounds
+        if past.purpose == "answers"
+        for answer in past.findings
+    }
+    given = [
+        f"{row.id or f'row {number}'}: {row.answer}"
+        for number, row in enumerate(spec.assumptions, start=1)
+        if is_answered(row)
+    ]
+    return [answer for answer in dict.fromkeys(given) if answer not in latest.values()]
+
+
+def apply_answers(
+    spec: Spec, answers: list[str], source: str, conversation: Conversation
+) -> tuple[Round, Spec]:
+    """An answer may reach any table, so every change is recorded and shown."""
+    patch = conversation.ask(
+        "visa-author/answers",
+        Patch,
+        inputs={"spec": spec.content()},
+        context={
+            "numbered_source": number_lines(source),
+            "listing": list_spec(spec),
+            "answered": bullets(answers),
+        },
+        verify=lambda patch: malformed(spec, patch.edits) or _unexplained(spec, patch.edits),
+    )
+    changes = list_changes(spec, patch.edits)
+    updated = patched_spec(spec, patch.edits, source) if changes else spec
+    record = Round(
+        purpose="answers",
+        result=Result.KEPT,
+        spec_before=fingerprint(spec),
+        spec_after=fingerprint(updated),
+        passed_before=check_spec(spec).passed,
+        passed_after=check_spec(updated).passed,
+        findings=answers,
+        changes=changes,
+    )
+    return record, updated
+
+
+def _unexplained(spec: Spec, edits: list[Edit]) -> list[str]:
+    changes = list_changes(spec, edits)
+    return [f"{change.place}: give a reason." for change in changes if not change.reason]

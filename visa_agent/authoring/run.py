@@ -1,0 +1,97 @@
+"""The author stage: from a source to a checked spec in a run folder."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from visa_agent.authoring.answers import apply_answers, new_answers
+from visa_agent.authoring.drafting import draft_spec
+from visa_agent.authoring.history import History, Round, read_history, write_history
+from visa_agent.authoring.provenance import Fault, find_faults
+from visa_agent.authoring.repair import DEFAULT_ROUNDS, Repaired, repair
+from visa_agent.authoring.spec_file import free_path, write_spec_file
+from visa_agent.files import digest, write_atomic, write_json
+from visa_agent.folder import RunFolder
+from visa_agent.llm import Conversation
+from visa_agent.progress import Progress
+from visa_agent.rules import CheckReport, check_spec
+from visa_agent.sources import Source
+from visa_agent.spec.formats import read_spec
+from visa_agent.spec.model import Spec
+
+RUNS = Path("visa-runs")
+
+
+@dataclass(frozen=True)
+class AuthorOutcome(Repaired):
+    """`rounds` is the folder's whole history, earlier runs and applied answers included."""
+
+    folder: RunFolder
+    citation_faults: list[Fault]
+    """Rows that no longer match the lines they cite, which only a person's edit leaves behind."""
+
+
+def default_folder(paths: Sequence[Path]) -> Path:
+    first = paths[0] if paths[0].stem.strip(".") else paths[0].resolve()
+    return RUNS / (first.stem or "model")
+
+
+def author(
+    source: Source,
+    folder: RunFolder,
+    conversation: Conversation,
+    progress: Progress,
+    *,
+    rounds: int = DEFAULT_ROUNDS,
+) -> AuthorOutcome:
+    """Draft the spec, or take up the folder's spec.md as it stands, and repair it."""
+    folder.claim(digest(source.text))
+    _write_source(folder, source.text, progress)
+    if not folder.spec.exists():
+        draft = draft_spec(source, conversation, progress)
+        write_history(folder, History())
+        write_spec_file(folder, draft, progress)
+    spec, _ = _check_file(folder)
+    history = read_history(folder)
+    history.forget_unwritten(spec)
+
+    def save(latest: Round, best: Spec) -> None:
+        history.rounds.append(latest)
+        write_history(folder, history)
+        if latest.spec_after != latest.spec_before:
+            write_spec_file(folder, best, progress)
+            _check_file(folder)
+
+    if answers := new_answers(spec, history):
+        progress.stage(f"Applying your answers ({len(answers)})")
+        latest, spec = apply_answers(spec, answers, source.text, conversation)
+        save(latest, spec)
+    earlier = history.leading_to(spec)
+    stopped = repair(
+        spec, source.text, conversation, progress, budget=rounds, earlier=earlier, save=save
+    ).stopped
+    spec, report = _check_file(folder)
+    faults = find_faults(spec, source.text)
+    return AuthorOutcome(spec, report, history.rounds, stopped, folder, faults)
+
+
+def _check_file(folder: RunFolder) -> tuple[Spec, CheckReport]:
+    """Check spec.md itself, so that the findings' lines are its lines."""
+    spec = read_spec(folder.spec)
+    report = check_spec(spec)
+    write_json(folder.check, report.model_dump(mode="json"))
+    return spec, report
+
+
+def _write_source(folder: RunFolder, text: str, progress: Progress) -> None:
+    if folder.source.is_file():
+        present = folder.source.read_bytes()
+        if present == text.encode():
+            return
+        copy = free_path(folder.root / "source.edited.md", present)
+        write_atomic(copy, present)
+        progress.warn(
+            f"source.md was edited, but citations refer to the source as it was read. Your version "
+            f"is kept as {copy}; to author from it, give it to --from with a new folder."
+        )
+    write_atomic(folder.source, text)
