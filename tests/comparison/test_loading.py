@@ -55,6 +55,9 @@ def test_a_tidy_file(load):
         CLEAN.replace("1200", '"1,200"').replace(",,", ",#DIV/0!,"),
         CLEAN.replace("scenario,seed,t", "Scenario,Run,Step").replace(",,", ",NA,"),
         CLEAN + CLEAN,
+        CLEAN + "Total,4,1,1.75,1215\n",
+        CLEAN.replace("base,1,1", "base,1.0,1"),
+        CLEAN.replace("base,1", "base,run-a").replace("base,2", "base,run-b"),
     ],
 )
 def test_however_it_was_saved(load, content):

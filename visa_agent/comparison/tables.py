@@ -20,6 +20,7 @@ _KEY_HEADINGS = {
     "seed": ("seed", "run", "runnumber", "runid", "replicate", "replication"),
     "t": ("t", "tick", "ticks", "step", "time"),
 }
+_TOTALS = ("total", "totals", "grand total", "sum", "mean", "average")
 _Rows = Iterator[tuple[int, list[str]]]
 
 
@@ -59,7 +60,7 @@ def runs_in_table(text: str, name: str, rename: Mapping[str, str]) -> list[RunRe
     except csv.Error as error:
         raise VisaError(f"{name} is not a readable CSV file: {error}.") from None
     keys = _key_positions(table.header, rename)
-    from_netlogo = table.header[keys["seed"]] == "[run number]"
+    from_netlogo = table.header[keys["seed"]].lower() == "[run number]"
     # BehaviorSpace writes the varied inputs between the run number and the step.
     inputs = range(keys["seed"] + 1, keys["t"]) if from_netlogo else range(0)
     outputs = {
@@ -70,15 +71,15 @@ def runs_in_table(text: str, name: str, rename: Mapping[str, str]) -> list[RunRe
     if not outputs:
         raise VisaError(f"{name} has no column of output beside the run and the tick.")
     rows = _rows_by_run(table, keys, _scenarios(table, keys, inputs), outputs, from_netlogo)
-    seeds = _seed_numbers(table.columns[keys["seed"]])
-    runs = [_record(scenario, seeds[seed], at, outputs) for (scenario, seed), at in rows.items()]
+    runs = [_record(scenario, seed, at, outputs) for (scenario, seed), at in rows.items()]
     return sorted(runs, key=lambda run: (run.scenario, run.seed))
 
 
 def _key_positions(header: list[str], rename: Mapping[str, str]) -> dict[str, int]:
     # Brackets keep a BehaviorSpace input called `seed` from being taken for the run.
-    if "[run number]" in header and "[step]" in header:
-        return {"seed": header.index("[run number]"), "t": header.index("[step]")}
+    lower = [heading.lower() for heading in header]
+    if "[run number]" in lower and "[step]" in lower:
+        return {"seed": lower.index("[run number]"), "t": lower.index("[step]")}
     plain = [simplified(rename.get(heading, heading)) for heading in header]
     found = {
         key: [plain.index(heading) for heading in headings if heading in plain]
@@ -131,6 +132,13 @@ def _body(name: str, header: list[str], rows: _Rows, delimiter: str) -> _Table:
                 column.append(cell)
         if len(lines) * width > MAX_CELLS:
             raise VisaError(f"{name} has more than {MAX_CELLS:,} cells. Record fewer ticks.")
+    # A spreadsheet's closing row of totals is no run.
+    if (
+        lines
+        and columns[0][-1].lower().rstrip(":") in _TOTALS
+        and columns[0].count(columns[0][-1]) == 1
+    ):
+        lines, columns = lines[:-1], [column[:-1] for column in columns]
     if not lines:
         raise VisaError(f"{name} has a header but no rows.")
     return _Table(name, header, lines, columns, decimal_marks(chain(*columns), delimiter))
@@ -163,12 +171,10 @@ def _rows_by_run(
     scenarios: list[str],
     outputs: Mapping[str, list[Any]],
     from_netlogo: bool,
-) -> dict[tuple[str, str], dict[float, int]]:
+) -> dict[tuple[str, int], dict[float, int]]:
     """For each run, the row that holds each of its ticks."""
-    seeds, ticks = table.columns[keys["seed"]], table.values(keys["t"])
-    if "" in seeds:
-        raise table.fault(keys["seed"], "", "the cell is empty, so the row belongs to no run")
-    runs: dict[tuple[str, str], dict[float, int]] = defaultdict(dict)
+    seeds, ticks = _seeds(table, keys["seed"]), table.values(keys["t"])
+    runs: dict[tuple[str, int], dict[float, int]] = defaultdict(dict)
     for row, (scenario, seed, tick) in enumerate(zip(scenarios, seeds, ticks, strict=True)):
         if not isinstance(tick, float) or abs(tick) > MAX_TICK:
             cell = table.columns[keys["t"]][row]
@@ -185,11 +191,20 @@ def _rows_by_run(
     return runs
 
 
-def _seed_numbers(labels: list[str]) -> dict[str, int]:
-    distinct = sorted(set(labels))
-    if all(re.fullmatch(r"0|-?[1-9][0-9]{0,30}", label) for label in distinct):
-        return {label: int(label) for label in distinct}
-    return {label: number for number, label in enumerate(distinct, start=1)}
+def _seeds(table: _Table, position: int) -> list[int]:
+    """Each row's seed. Runs with labels such as `run-a` are numbered in order."""
+    cells = table.columns[position]
+    meanings = dict(zip(cells, table.values(position), strict=True))
+    seeds = {}
+    for cell, value in meanings.items():
+        if value is None:
+            raise table.fault(position, cell, "there is no seed, so the row belongs to no run")
+        if isinstance(value, float) and value.is_integer():
+            # A float cannot tell two 64-bit seeds apart.
+            seeds[cell] = int(cell) if re.fullmatch(r"-?\d{1,40}", cell) else int(value)
+    if len(seeds) < len(meanings):
+        seeds = {cell: number for number, cell in enumerate(sorted(meanings), start=1)}
+    return [seeds[cell] for cell in cells]
 
 
 def _record(

@@ -127,7 +127,7 @@ def autocorrelation(curve: Curve, ticks: float) -> float | None:
 
 
 def _cycle(curve: Curve) -> tuple[float | None, float | None]:
-    """The lag and height of the autocorrelation's highest peak after it first turns negative."""
+    """The lag and height of the autocorrelation's first strong peak after it turns negative."""
     even = _evenly(curve)
     if even is None or len(even.t) < _FEWEST_FOR_CYCLES:
         return None, None
@@ -138,8 +138,8 @@ def _cycle(curve: Curve) -> tuple[float | None, float | None]:
     summits = np.flatnonzero(turned & (inner > 0) & (inner > heights[:-2]) & (inner >= heights[2:]))
     if not len(summits):
         return None, 0.0
-    # Multiples of the period are almost as high, and noise must not promote one of them.
-    strong = summits[inner[summits] >= 0.8 * inner[summits].max()]
+    # Multiples of the period are peaks too, and noise must not promote one of them.
+    strong = summits[inner[summits] >= 0.5 * inner[summits].max()]
     first_hill = strong[strong < 1.5 * (strong[0] + 1) - 1]
     best = first_hill[inner[first_hill].argmax()]
     return float(even.t[best + 1] - even.t[0]), float(inner[best])
