@@ -44,6 +44,9 @@ def test_unicode_with_and_without_a_mark(encoding, mark, text):
         ("cp1255", "המודל מתאר סוכנים"),
         ("cp1256", "يصف النموذج سلوك الوكلاء"),
         ("gbk", "该模型描述了智能体的行为"),
+        ("gbk", "峰菇尖布"),
+        ("gbk", "猎惶龄擦"),
+        ("cp866", "Модель описывает поведение агентов"),
         ("big5", "該模型描述了智能體的行為"),
         ("shift_jis", "このモデルはエージェントの行動を記述する"),
         ("iso2022_jp", "このモデルはエージェントの行動を記述する"),
@@ -98,6 +101,14 @@ def test_binary_is_refused(content):
 def test_blank_is_empty(content):
     with pytest.raises(VisaError, match="f is empty"):
         decode_text(content, "f")
+
+
+@pytest.mark.parametrize("padding", [b"", b" "])
+@pytest.mark.parametrize("offset", [40, 41])
+def test_a_stray_nul_does_not_turn_text_into_utf16(padding, offset):
+    content = ENGLISH.encode() + padding
+    with pytest.raises(VisaError, match="binary"):
+        decode_text(content[:offset] + b"\0" + content[offset:], "f")
 
 
 def test_truncated_utf16_is_named():

@@ -115,6 +115,8 @@ def _attempt(content: bytes, encoding: str) -> str | None:
 
 def _unmarked_wide_text(content: bytes, name: str) -> str:
     """In any script, the right width and byte order shows the most spaces, line ends and ASCII."""
+    if _is_narrow_text(content[:_SAMPLE_SIZE]):
+        raise _binary(name)
     best, best_count = None, 0
     for encoding in ("utf-32-le", "utf-32-be", "utf-16-le", "utf-16-be"):
         text = _attempt(content, encoding) or ""
@@ -126,6 +128,14 @@ def _unmarked_wide_text(content: bytes, name: str) -> str:
     if best is None:
         raise _binary(name)
     return best
+
+
+def _is_narrow_text(sample: bytes) -> bool:
+    """Ordinary text with a stray NUL also decodes as UTF-16, into Chinese-looking nonsense."""
+    text = _STRAY_BYTE.sub("\0", sample.decode("utf-8", "surrogateescape"))
+    return sum(char.isprintable() or char in "\r\n" for char in text) > 0.9 * len(text) or (
+        text.count("\0") == sample.count(0) and len(_CONTROL.findall(text)) < len(text) / 50
+    )
 
 
 def _declared(content: bytes) -> list[str]:
@@ -176,7 +186,13 @@ def _likely_code_pages(content: bytes) -> list[str]:
     }
     if latin and _reads_as_western(words):
         scores["cp1252"] = scores.get("cp1252", 0) * 1.1 + 0.05 / len(words.split())
-    return [*sorted(scores, key=lambda page: -scores[page]), "cp1252"]
+    misfits = {page for page in scores if _has_loose_box_pieces(words.decode(page, "replace"))}
+    return [*sorted(scores, key=lambda page: (page in misfits, -scores[page])), "cp1252"]
+
+
+def _has_loose_box_pieces(text: str) -> bool:
+    """Box-drawing characters that draw no line: Chinese, say, taken for a Russian code page."""
+    return bool(re.search("[─-▟]", text)) and not re.search(r"([─-▟])\1\1", text)
 
 
 def _is_latin_script(words: bytes) -> bool:

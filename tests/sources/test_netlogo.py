@@ -69,6 +69,11 @@ def test_both_formats_read_alike_whatever_their_name(read):
     assert read("a.xml", NLOGOX) == read("b.txt", nlogo()) == read("c.nlogo", NLOGOX)
 
 
+def test_trailing_spaces_do_not_hide_the_widgets(read):
+    text = read("a.nlogo", nlogo().replace("\n", "  \n")).text
+    assert "| fence? | switch | true | true, false |" in text
+
+
 def test_included_files_are_read_or_reported(read, save):
     save("move.nls", "to wander end")
     source = read("a.nlogo", nlogo('__includes [ "move.nls" ; "old.nls"\n "gone.nls" ]'))

@@ -10,6 +10,7 @@ from reportlab.pdfgen.canvas import Canvas
 from visa_agent.errors import VisaError
 from visa_agent.sources import limits
 from visa_agent.sources.markup import tidy
+from visa_agent.sources.pdf_glyphs import Glyph, to_fragments
 
 
 def pdf(*pages, **options):
@@ -112,6 +113,12 @@ def test_running_heads_page_numbers_and_line_numbers_go(lines):
     assert found.count("Journal of Sheep") == 1
     assert found.count("Statement") == 36
     assert len(found) == 40
+
+
+def test_right_to_left_text_is_put_in_reading_order():
+    as_printed = "50.5 " + "מספר הסוכנים"[::-1]
+    glyphs = [Glyph(char, 5 * n, 5 * n + 5, 0, 10) for n, char in enumerate(as_printed)]
+    assert [fragment.text for fragment in to_fragments(glyphs)] == ["מספר הסוכנים 50.5"]
 
 
 def test_sideways_text_is_read(lines):

@@ -185,6 +185,7 @@ def test_equations_become_latex(read, omml, latex):
         ({"word/document.xml": "<a><body>"}, "not well formed"),
         ({"word/document.xml": "<a><body/></a>"}, "holds no text"),
         ({"word/document.xml": '<!DOCTYPE a [<!ENTITY x "y">]><a>&x;</a>'}, "entities"),
+        ({"word/document.xml": "<a/>" * 1_000_001}, "1,000,000 XML elements"),
         ({"word/document.xml": "<a>" * 101 + "</a>" * 101}, "deeper than the limit"),
     ],
 )

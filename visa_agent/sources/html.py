@@ -36,11 +36,7 @@ def read_html(text: str, name: str) -> Reading:
     text = _EMBEDDED_DATA.sub("", text)
     if len(text) > MAX_HTML_CHARACTERS:
         raise VisaError(f"{name} is over the limit of {MAX_HTML_CHARACTERS:,} characters of HTML.")
-    with warnings.catch_warnings():
-        # Beautiful Soup gives advice on markup that looks like XML or a file name.
-        warnings.simplefilter("ignore")
-        page = BeautifulSoup(text, "lxml")
-    _check_nesting(page, name)
+    page = _parse(text, name)
     _replace_mathematics(page)
     for element in page.select(_NOT_CONTENT):
         element.extract()
@@ -57,12 +53,17 @@ def read_html(text: str, name: str) -> Reading:
     return Reading(_wrapped(converter.convert_soup(page)))
 
 
-def _check_nesting(page: BeautifulSoup, name: str) -> None:
-    level: list[Tag] = [page]
-    for _ in range(MAX_NESTING + 1):
-        level = [child for parent in level for child in parent.children if isinstance(child, Tag)]
-    if level:
-        raise VisaError(f"{name} nests HTML deeper than the limit of {MAX_NESTING} levels.")
+def _parse(text: str, name: str) -> BeautifulSoup:
+    class ShallowSoup(BeautifulSoup):
+        def pushTag(self, tag: Tag) -> None:
+            if len(self.tagStack) > MAX_NESTING:
+                raise VisaError(f"{name} nests HTML deeper than the limit of {MAX_NESTING} levels.")
+            super().pushTag(tag)
+
+    with warnings.catch_warnings():
+        # Beautiful Soup gives advice on markup that looks like XML or a file name.
+        warnings.simplefilter("ignore")
+        return ShallowSoup(text, "lxml")
 
 
 def _replace_mathematics(page: BeautifulSoup) -> None:

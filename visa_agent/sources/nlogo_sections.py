@@ -32,7 +32,7 @@ _LAYOUTS = {
 _DEPTH_AXIS = {"minPzcor": 21, "maxPzcor": 22, "wrappingAllowedZ": 23}
 # A switch that is on is stored as 0.
 _TRUE = {"on": "0", "forever": "T"} | {f"wrappingAllowed{axis}": "1" for axis in "XYZ"}
-_WIDGET_START = re.compile(r"^(?=[A-Z][A-Z-]+\n(?:-?\d+\n){4})", re.MULTILINE)
+_WIDGET_START = re.compile(r"\n\n(?=[A-Z][A-Z-]+\n(?:-?\d+\n){4})")
 _STRING = r'"(?:[^"\\]|\\.)*"'
 
 
@@ -45,7 +45,8 @@ def to_model(text: str, name: str) -> Element:
     for tag, index in (("code", _CODE), ("info", _INFO), ("systemDynamics", _DYNAMICS)):
         SubElement(model, tag).text = sections.get(index, "")
     widgets = SubElement(model, "widgets")
-    for block in _WIDGET_START.split(sections[_WIDGETS]):
+    fields = "\n".join(line.rstrip() for line in sections[_WIDGETS].strip().split("\n"))
+    for block in _WIDGET_START.split(fields):
         lines = block.split("\n")
         if lines[0] in _LAYOUTS:
             widgets.append(_widget(lines, is_3d="3D" in version))

@@ -133,6 +133,10 @@ def _is_overprint(last: Glyph, glyph: Glyph) -> bool:
 
 
 def _fragment(run: list[Glyph]) -> Fragment:
+    directions = [unicodedata.bidirectional(glyph.text[0]) for glyph in run]
+    leftwards = directions.count("R") + directions.count("AL") > directions.count("L")
+    if leftwards:
+        run = sorted(run, key=lambda glyph: glyph.left)
     inked = [glyph for glyph in run if not glyph.text.isspace()]
     largest = max(glyph.size for glyph in inked)
     full = [glyph for glyph in inked if glyph.size > 0.87 * largest]
@@ -143,9 +147,18 @@ def _fragment(run: list[Glyph]) -> Fragment:
         text += markup.script(sign, joined) if sign else joined
     text = re.sub(f"(?:{re.escape(_UNKNOWN)} ?){{2,}}", f"{_UNKNOWN} ", text)
     text = re.sub(f"([{''.join(_ACCENTS)}])(?<!`)([^\\W\\d_])", _accented, text)
+    text = _from_right(text) if leftwards else text
     bold = all(glyph.bold for glyph in inked if glyph.text.isalpha()) and main.bold
     right = max(glyph.right for glyph in inked)
     return Fragment(" ".join(text.split()), inked[0].left, right, main.baseline, main.size, bold)
+
+
+def _from_right(text: str) -> str:
+    """Hebrew or Arabic in reading order. Numbers and Latin words within it run as they stand."""
+    pieces = re.findall(
+        rf"{re.escape(_UNKNOWN)}|-?\d+(?:[.,]\d+)*%?|[A-Za-z][!-~]*(?: [A-Za-z][!-~]*)*|.", text
+    )
+    return unicodedata.normalize("NFKC", "".join(reversed(pieces)))
 
 
 def _accented(match: re.Match[str]) -> str:

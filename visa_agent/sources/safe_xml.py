@@ -11,8 +11,10 @@ from visa_agent.sources.limits import MAX_ELEMENTS, MAX_NESTING
 
 
 def parse_xml(text: str, name: str) -> Element:
+    if text.count("<") - text.count("</") > MAX_ELEMENTS:
+        raise VisaError(f"{name} has more than the limit of {MAX_ELEMENTS:,} XML elements.")
     root = Element("")
-    depth = count = 0
+    depth = 0
     try:
         for event, element in iterparse(io.StringIO(text.lstrip()), events=("start", "end")):
             if event == "end":
@@ -20,11 +22,8 @@ def parse_xml(text: str, name: str) -> Element:
                 root = element
                 continue
             depth += 1
-            count += 1
             if depth > MAX_NESTING:
                 raise VisaError(f"{name} nests XML deeper than the limit of {MAX_NESTING} levels.")
-            if count > MAX_ELEMENTS:
-                raise VisaError(f"{name} has more than the limit of {MAX_ELEMENTS:,} XML elements.")
             element.tag = _local(element.tag)
             element.attrib = {_local(key): value for key, value in element.attrib.items()}
     except DefusedXmlException:
