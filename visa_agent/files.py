@@ -4,7 +4,10 @@ import hashlib
 import json
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from typing import TextIO
 
 from visa_agent.errors import VisaError
 
@@ -29,19 +32,36 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return content
 
 
-def write_atomic(path: Path, content: str | bytes) -> None:
+@contextmanager
+def _draft_of(path: Path) -> Iterator[Path]:
     """Replace a file in one step, so that a kill leaves either the old or the new content."""
-    draft = path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    draft = path.parent / f".{path.name}.{secrets.token_hex(4)}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.write_bytes(content.encode() if isinstance(content, str) else content)
+            yield draft
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else error
         raise VisaError(f"{path} cannot be written: {cause}.") from None
+
+
+def write_atomic(path: Path, content: str | bytes) -> None:
+    with _draft_of(path) as draft:
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+@contextmanager
+def atomic_text_file(path: Path) -> Iterator[TextIO]:
+    """For content too large to hold in memory. A device or pipe is written to, not replaced."""
+    special = path.is_char_device() or path.is_fifo()
+    with (
+        nullcontext(path) if special else _draft_of(path) as draft,
+        draft.open("w", encoding="utf-8", errors="replace", newline="") as file,
+    ):
+        yield file
 
 
 def write_json(path: Path, value: object) -> None:

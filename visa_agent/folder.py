@@ -65,6 +65,10 @@ class RunFolder:
         return self.root / "validation.json"
 
     @property
+    def comparison(self) -> Path:
+        return self.root / "comparison.json"
+
+    @property
     def transcript(self) -> Path:
         return self.root / "transcript.jsonl"
 
@@ -76,7 +80,7 @@ class RunFolder:
     def manifest(self) -> Path:
         return self.root / "manifest.json"
 
-    def claim(self, origin: str) -> None:
+    def claim(self, origin: str, besides: Path | None = None) -> None:
         """Start a run here, or resume the one that began from the input hashed as `origin`."""
         if self.manifest.exists():
             if self.recall("origin") != origin:
@@ -87,14 +91,24 @@ class RunFolder:
             return
         if self.root.exists() and not self.root.is_dir():
             raise VisaError(f"{self.root} is a file; name a folder with -o.")
-        ours = (self.source, self.spec, self.check, self.plan, self.project, self.runs)
-        taken = [path.name for path in (*ours, self.validation, self.transcript) if path.exists()]
+        ours = [self.source, self.spec, self.check, self.plan, self.project, self.runs]
+        ours += [self.validation, self.transcript]
+        taken = [path.name for path in ours if path.exists() and path != besides]
         if taken:
             raise VisaError(
                 f"{self.root} already holds {', '.join(taken)}, which a run would overwrite. "
                 "Nothing was changed; name a new folder with -o."
             )
         self.record(origin=origin)
+
+    def require_project(self) -> None:
+        if not self.root.is_dir():
+            raise VisaError(f"{self.root} is not a folder. Name a run folder.")
+        if not self.manifest.exists():
+            inside = f" Did you mean {self.root.parent}?" if self.root.name == "project" else ""
+            raise VisaError(f"{self.root} is not a run folder: it has no manifest.json.{inside}")
+        if not (self.plan.exists() and self.project.is_dir() and self.recall("target")):
+            raise VisaError(f"{self.root} has no project yet. Run: visa-agent code {self.spec}")
 
     def recall(self, key: str) -> Any:
         """An entry of the manifest, or None."""

@@ -1,0 +1,65 @@
+"""The options shared by the commands that generate or run code."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_SECONDS = 1800
+DEFAULT_MEGABYTES = 4096
+# Every target's generator takes a seed of this size.
+_LARGEST_SEED = 2**31 - 1
+_SANDBOX = "Sandbox"
+
+
+class Format(StrEnum):
+    TEXT = "text"
+    JSON = "json"
+
+
+Folder = Annotated[Path, typer.Argument(metavar="DIR", help="A run folder.")]
+Output = Annotated[
+    Path | None,
+    typer.Option(
+        "--output", "-o", metavar="DIR", help="The run folder. By default, in visa-runs/."
+    ),
+]
+OutputFormat = Annotated[Format, typer.Option("--format", help="How to print the result.")]
+TargetName = Annotated[
+    str, typer.Option("--target", metavar="NAME", help="The platform: python, mesa or java.")
+]
+Partial = Annotated[
+    bool, typer.Option("--partial", help="Generate code from a spec that is short of 19/19.")
+]
+DataFiles = Annotated[
+    list[str] | None,
+    typer.Option("--data", metavar="ID=FILE", help="Bind a T5 data set to a CSV or JSON file."),
+]
+FirstSeed = Annotated[
+    int, typer.Option("--seed", metavar="N", min=0, max=_LARGEST_SEED, help="The first seed.")
+]
+SeedCount = Annotated[
+    int,
+    typer.Option("--seeds", metavar="COUNT", min=1, max=100_000, help="Seeds for each scenario."),
+]
+TimeLimit = Annotated[
+    int,
+    typer.Option(
+        "--time-limit", metavar="SECONDS", min=1, help="For each run.", rich_help_panel=_SANDBOX
+    ),
+]
+MemoryLimit = Annotated[
+    int,
+    typer.Option(
+        "--memory-limit", metavar="MB", min=64, help="For each run.", rich_help_panel=_SANDBOX
+    ),
+]
+NoIsolation = Annotated[
+    bool,
+    typer.Option(
+        "--unsafe-no-isolation",
+        help="Where no sandbox works, run the code anyway, with your files and network in reach.",
+        rich_help_panel=_SANDBOX,
+    ),
+]

@@ -1,0 +1,66 @@
+"""The language model's part of a project: one body for each T4 function, and the set-up."""
+
+from dataclasses import dataclass
+
+from visa_agent.plan.blueprint import Blueprint
+from visa_agent.spec.model import Strict
+
+SETUP = "setup"
+
+
+class Body(Strict):
+    function: str
+    """An f-ID, or `setup`."""
+    code: str = ""
+    """The statements of the function, without its signature."""
+    missing: str = ""
+    """Only if the spec says too little to write it: what is missing. `code` is then empty."""
+
+
+class Bodies(Strict):
+    bodies: list[Body]
+
+
+@dataclass(frozen=True, order=True)
+class Fault:
+    """Something wrong with a project, for the repair loop and the user alike."""
+
+    function: str
+    """An f-ID, `setup`, or empty when no one body is to blame."""
+    message: str
+    code: str = ""
+
+    def __str__(self) -> str:
+        shown = f"\n    {self.code}" if self.code else ""
+        return f"{self.function or 'project'}: {self.message}{shown}"
+
+
+@dataclass(frozen=True)
+class Hook:
+    """A gap that the user must fill before the functions that depend on it can run."""
+
+    name: str
+    reason: str
+    function: str
+
+    @property
+    def marker(self) -> str:
+        """Stands in the project's source for as long as the hook is unfilled."""
+        return f"HOOK {self.function}:"
+
+
+def wanted_bodies(blueprint: Blueprint) -> list[str]:
+    return [SETUP, *(one.id for one in blueprint.methods.values() if one.hook is None)]
+
+
+def hooks(blueprint: Blueprint, bodies: dict[str, Body]) -> dict[str, Hook]:
+    """By f-ID: those that the plan names, and functions that proved too vague to write."""
+    found = {
+        method.id: Hook(method.hook.name, method.hook.reason, method.id)
+        for method in blueprint.methods.values()
+        if method.hook
+    }
+    for body in bodies.values():
+        if body.missing.strip() and not body.code.strip():
+            found[body.function] = Hook(body.function, body.missing, body.function)
+    return found

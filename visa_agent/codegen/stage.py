@@ -1,0 +1,102 @@
+"""The code stage: from a run folder's spec to its plan and project."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+
+from visa_agent.codegen.bodies import Fault, Hook, hooks
+from visa_agent.codegen.project import save_project
+from visa_agent.codegen.targets import Target
+from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer
+from visa_agent.errors import StageFailed
+from visa_agent.experiments.data import bind_data, unbound_data
+from visa_agent.files import write_json
+from visa_agent.folder import RunFolder
+from visa_agent.llm import Conversation
+from visa_agent.plan.stage import make_plan
+from visa_agent.progress import Progress
+from visa_agent.rules import CheckReport, check_spec, render_text
+from visa_agent.sandbox import Sandbox
+from visa_agent.spec.formats import read_spec
+from visa_agent.spec.model import Spec
+
+
+@dataclass(frozen=True)
+class CodeOptions:
+    target: Target
+    partial: bool = False
+    data: Sequence[str] = ()
+    rounds: int = DEFAULT_ROUNDS
+
+
+@dataclass(frozen=True)
+class CodeOutcome:
+    folder: RunFolder
+    report: CheckReport
+    faults: list[Fault]
+    repairs: int
+    hooks: list[Hook]
+    unbound_data: dict[str, str]
+    assumptions: list[str]
+    kept_edits: list[str]
+
+    def summary(self) -> str:
+        state = f"{len(self.faults)} faults remain" if self.faults else "conforms to T3 and T4"
+        lines = [f"Project: {self.folder.project} ({state}; repair rounds: {self.repairs})"]
+        lines += [f"  {fault}" for fault in self.faults]
+        if self.hooks or self.unbound_data:
+            lines.append("Missing, and not invented (a trial run stops where it is first needed):")
+            lines += [f"  {one.name}, for {one.function}: {one.reason}" for one in self.hooks]
+            lines += [f"  {name}: {reason}" for name, reason in self.unbound_data.items()]
+        if self.assumptions:
+            lines.append("The plan assumes:")
+            lines += [f"  - {assumption}" for assumption in self.assumptions]
+        return "\n".join(lines)
+
+
+def require_consistent(spec: Spec, name: str, partial: bool) -> CheckReport:
+    report = check_spec(spec)
+    if report.passed < len(report.rules) and not partial:
+        raise StageFailed(
+            f"{name} passes {report.passed}/{len(report.rules)} rules, so no code was generated.\n"
+            f"{render_text(report, name)}\n"
+            "Mend it (`visa-agent check --repair` can help), or go ahead with --partial."
+        )
+    return report
+
+
+def generate_code(
+    folder: RunFolder,
+    options: CodeOptions,
+    conversation: Conversation,
+    sandbox: Sandbox,
+    progress: Progress,
+) -> CodeOutcome:
+    spec = read_spec(folder.spec)
+    report = require_consistent(spec, str(folder.spec), options.partial)
+    write_json(folder.check, report.model_dump(mode="json"))
+    blueprint = make_plan(spec, report, folder, conversation, progress)
+    bind_data(folder, blueprint.plan, options.data)
+    writer = Writer(
+        blueprint, options.target, conversation, sandbox, progress, folder.project / "data"
+    )
+    draft = writer.write(options.rounds)
+    kept = save_project(folder, draft.files)
+    for name in kept:
+        progress.warn(f"You edited {name}, so it was kept. The new version is {name}.new.")
+    open_hooks = list(hooks(blueprint, draft.bodies).values())
+    folder.record(
+        target=options.target.name,
+        isolation=sandbox.name,
+        hooks=[asdict(hook) for hook in open_hooks],
+        code={"repairs": draft.repairs, "faults": [asdict(fault) for fault in draft.faults]},
+    )
+    return CodeOutcome(
+        folder,
+        report,
+        draft.faults,
+        draft.repairs,
+        open_hooks,
+        unbound_data(folder, blueprint.plan),
+        blueprint.plan.assumptions,
+        kept,
+    )

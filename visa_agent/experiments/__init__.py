@@ -1,0 +1,1 @@
+"""Runs a project in the sandbox, by scenario and seed."""

@@ -1,0 +1,82 @@
+"""One sandboxed run of a project. What it writes is untrusted until it is checked here."""
+
+import json
+import re
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from visa_agent.codegen.targets import Program
+from visa_agent.errors import VisaError
+from visa_agent.files import MEGABYTE
+from visa_agent.runtime.launch import EXIT_INPUT, EXIT_MISSING
+from visa_agent.sandbox import Job, Limits, Sandbox, read_output, scratch_folder
+from visa_agent.scoring.records import parse_record
+
+MAX_RECORD_BYTES = 200 * MEGABYTE
+_RECORD = "record.json"
+_TICK = re.compile(r"tick (\d{1,15}) of (\d{1,15})")
+_ERROR_LINES = 12
+
+
+class Blocked(VisaError):
+    """The run reached data that is not bound, or a hook that is not filled."""
+
+    def __init__(self, message: str) -> None:
+        super().__init__(f"The model cannot run: {message}")
+        self.name, _, self.reason = message.partition(" is missing: ")
+
+
+class Crashed(VisaError):
+    def __init__(self, run: str, limit: str | None, error_output: str) -> None:
+        tail = "\n".join(error_output.strip().splitlines()[-_ERROR_LINES:])[-3000:]
+        super().__init__(f"The run of {run} failed. {limit or ''}\n{tail}".rstrip())
+        self.limit = limit
+        self.error_output = error_output
+
+
+@dataclass(frozen=True)
+class Runner:
+    program: Program
+    sandbox: Sandbox
+    limits: Limits
+
+    def run(
+        self,
+        scenario: str,
+        seed: int,
+        options: Sequence[str] = (),
+        on_progress: Callable[[float], None] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> dict[str, Any]:
+        """The run's record. `on_progress` hears the share of it that is done."""
+
+        def on_line(line: str) -> None:
+            if on_progress and (tick := _TICK.fullmatch(line)):
+                on_progress(min(1.0, int(tick[1]) / max(1, int(tick[2]))))
+
+        argv = [*self.program.argv, f"--scenario={scenario}", f"--seed={seed}", *options]
+        name = f"scenario {scenario}, seed {seed}"
+        with scratch_folder() as scratch:
+            program = self.program
+            job = Job(
+                [*argv, "--record", _RECORD], scratch, program.readable, self.limits, program.env
+            )
+            outcome = self.sandbox.run(job, on_line=on_line, cancel=cancel)
+            last_words = outcome.stderr.strip().rpartition("\n")[2][:2000]
+            if not outcome.problem and outcome.exit_code == EXIT_MISSING:
+                raise Blocked(last_words)
+            if not outcome.problem and outcome.exit_code == EXIT_INPUT:
+                raise VisaError(last_words.removeprefix("main.py: error: "))
+            if not outcome.ok:
+                raise Crashed(name, outcome.problem, outcome.stderr)
+            content = read_output(scratch, _RECORD, MAX_RECORD_BYTES)
+        try:
+            record: dict[str, Any] = json.loads(content, parse_constant=lambda _: None)
+            parsed = parse_record(record)
+        except (ValueError, RecursionError) as error:
+            raise VisaError(f"The run of {name} left an unusable record: {error}.") from None
+        if (parsed.scenario, parsed.seed) != (scenario, seed):
+            raise VisaError(f"The run of {name} left the record of another run.")
+        return record

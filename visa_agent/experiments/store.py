@@ -1,0 +1,61 @@
+"""The runs/ folder. It only ever holds runs of one project under one set of options."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from visa_agent.errors import VisaError
+from visa_agent.files import read_bytes, write_atomic
+from visa_agent.folder import RunFolder
+from visa_agent.scoring.records import parse_record
+
+_MARK = ".conditions"
+_MAX_STORED_BYTES = 400 * 1024 * 1024
+
+
+class RunStore:
+    """Runs made under other conditions move to earlier-runs/, and come back when asked for."""
+
+    def __init__(self, folder: RunFolder, conditions: str) -> None:
+        self._runs = folder.runs
+        self._shelf = folder.root / "earlier-runs"
+        self._conditions = conditions[:16]
+
+    def open(self) -> None:
+        mark = self._runs / _MARK
+        held = mark.read_text(errors="replace").strip() if mark.is_file() else "unknown"
+        if held == self._conditions:
+            return
+        try:
+            if self._runs.is_dir() and any(path != mark for path in self._runs.iterdir()):
+                self._shelve(held if held.isalnum() else "unknown")
+            if (self._shelf / self._conditions).is_dir():
+                mark.unlink(missing_ok=True)
+                (self._shelf / self._conditions).replace(self._runs)
+        except OSError as error:
+            raise VisaError(f"{self._runs} cannot be moved: {error.strerror}.") from None
+        write_atomic(mark, self._conditions)
+
+    def _shelve(self, name: str) -> None:
+        self._shelf.mkdir(exist_ok=True)
+        place = self._shelf / name
+        while place.exists():
+            place = place.with_name(place.name + "-again")
+        self._runs.rename(place)
+
+    def path(self, scenario: str, seed: int) -> Path:
+        return self._runs / scenario / f"{seed}.json"
+
+    def save(self, record: Mapping[str, Any]) -> None:
+        text = json.dumps(record, separators=(",", ":"))
+        write_atomic(self.path(record["scenario"], record["seed"]), text)
+
+
+def read_record(path: Path) -> dict[str, Any]:
+    try:
+        record: dict[str, Any] = json.loads(read_bytes(path, _MAX_STORED_BYTES))
+        parse_record(record)
+    except (ValueError, RecursionError) as error:
+        raise VisaError(f"{path} is damaged ({error}). Delete it to have it run again.") from None
+    return record

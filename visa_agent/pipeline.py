@@ -1,0 +1,122 @@
+"""The whole way through, from a description or a spec to verdicts. Running it again resumes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from visa_agent import authoring
+from visa_agent.codegen.adoption import adopt, folder_for
+from visa_agent.codegen.stage import CodeOptions, CodeOutcome, generate_code, require_consistent
+from visa_agent.comparison import Comparison, compare, load_runs, render_comparison
+from visa_agent.errors import VisaError
+from visa_agent.examples import open_example
+from visa_agent.experiments.batch import Batch
+from visa_agent.files import write_json
+from visa_agent.folder import RunFolder
+from visa_agent.llm import Conversation, ProviderOptions
+from visa_agent.progress import Progress
+from visa_agent.rules import render_text
+from visa_agent.sandbox import Limits, Sandbox
+from visa_agent.sources import Source, read_sources
+from visa_agent.spec.formats import read_spec
+from visa_agent.spec.model import Spec
+from visa_agent.validation.stage import DEFAULT_SEEDS, Validation, validate
+
+
+@dataclass(frozen=True)
+class Start:
+    """What a reproduction begins from, already read, so that bad input is refused first."""
+
+    folder: RunFolder
+    provider: ProviderOptions
+    origin: Source | tuple[Spec, Path]
+
+
+def start_from(
+    sources: Sequence[Path],
+    spec: Path | None,
+    example: str | None,
+    output: Path | None,
+    provider: ProviderOptions,
+) -> Start:
+    if bool(sources) + (spec is not None) + (example is not None) != 1:
+        raise VisaError("Give exactly one of --from SOURCE, --spec SPEC and --example NAME.")
+    if spec is not None:
+        return Start(folder_for(spec, output), provider, (read_spec(spec), spec))
+    if example is not None:
+        bundled = open_example(example)
+        sources, output = [bundled.description], output or authoring.default_folder([Path(example)])
+        if provider.provider in (None, "replay") and not (provider.transcript or provider.base_url):
+            provider = replace(provider, provider="replay", transcript=bundled.transcript)
+    source = read_sources(sources)
+    return Start(RunFolder(output or authoring.default_folder(sources)), provider, source)
+
+
+@dataclass(frozen=True)
+class Options:
+    code: CodeOptions
+    rounds: int = authoring.DEFAULT_ROUNDS
+    seeds: range = range(1, DEFAULT_SEEDS + 1)
+    limits: Limits = field(default_factory=Limits)
+    against: Path | None = None
+
+
+@dataclass
+class Reproduction:
+    """A stage is None if it was not asked for, or if an earlier one fell short."""
+
+    folder: RunFolder
+    authored: authoring.AuthorOutcome | None = None
+    code: CodeOutcome | None = None
+    validation: Validation | None = None
+    comparison: Comparison | None = None
+
+    @property
+    def succeeded(self) -> bool:
+        if self.code is None or self.validation is None or self.validation.failed:
+            return False
+        return self.code.report.all_pass and not (self.comparison and self.comparison.different)
+
+    def summary(self) -> str:
+        parts = []
+        if self.authored:
+            if not self.authored.report.all_pass:
+                parts.append(render_text(self.authored.report, self.folder.spec))
+            parts.append(authoring.summarise(self.authored))
+        elif self.code:
+            report = self.code.report
+            parts.append(f"{self.folder.spec}: {report.passed}/{len(report.rules)} rules pass.")
+        parts += [stage.summary() for stage in (self.code, self.validation) if stage]
+        if self.comparison:
+            parts.append(render_comparison(self.comparison))
+        return "\n\n".join(parts)
+
+
+def reproduce(
+    start: Start, options: Options, conversation: Conversation, sandbox: Sandbox, progress: Progress
+) -> Reproduction:
+    folder = start.folder
+    done = Reproduction(folder)
+    if options.against:
+        load_runs(options.against)
+    if isinstance(start.origin, Source):
+        for warning in start.origin.warnings:
+            progress.warn(warning)
+        done.authored = authoring.author(
+            start.origin, folder, conversation, progress, rounds=options.rounds
+        )
+        if not (done.authored.report.all_pass or options.code.partial):
+            return done
+    else:
+        spec, path = start.origin
+        require_consistent(spec, str(path), options.code.partial)
+        adopt(spec, path, folder)
+    done.code = generate_code(folder, options.code, conversation, sandbox, progress)
+    if done.code.faults:
+        return done
+    done.validation = validate(folder, Batch(options.seeds), sandbox, options.limits, progress)
+    if options.against and done.validation.seeds:
+        progress.stage(f"Comparing with {options.against}")
+        done.comparison = compare(folder.root, options.against)
+        write_json(folder.comparison, done.comparison.to_json())
+    return done

@@ -1,0 +1,194 @@
+"""A plan joined to its spec with everything resolved: all that a code generator needs."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from visa_agent.plan.model import (
+    DatasetPlan,
+    HookPlan,
+    NetworkPlan,
+    Placement,
+    Plan,
+    Role,
+    StepPlan,
+)
+from visa_agent.plan.scope import Expression
+from visa_agent.plan.types import Type
+from visa_agent.spec.bound import AgentType, BoundSpec, Function, Mode, Variable
+from visa_agent.spec.model import OutputRow
+
+POSITION_ROLES = ("x", "y", "position")
+
+
+@dataclass(eq=False)
+class Field:
+    name: str
+    type: Type
+    role: Role
+    lagged: bool
+    variable: Variable
+    value_text: str
+    value: Expression | None = None
+
+    @property
+    def is_parameter(self) -> bool:
+        shared = not self.variable.heterogeneous or self.variable.owner.single
+        return self.role == "state" and not self.variable.endogenous and shared
+
+
+@dataclass(eq=False)
+class Subgroup:
+    name: str
+    where: Expression
+
+
+@dataclass(eq=False)
+class AgentClass:
+    name: str
+    collection: str
+    placement: Placement
+    agent: AgentType
+    fields: list[Field] = field(default_factory=list)
+    groups: list[Subgroup] = field(default_factory=list)
+    methods: list["Method"] = field(default_factory=list)
+
+    @property
+    def placed(self) -> bool:
+        return self.placement != "none"
+
+    @property
+    def single(self) -> bool:
+        return self.agent.single and self.placement != "cells"
+
+    @property
+    def made_by_bodies(self) -> bool:
+        """The others exist before the set-up body runs."""
+        return not self.single and self.placement != "cells"
+
+    @property
+    def parameters(self) -> list[Field]:
+        return [one for one in self.fields if one.is_parameter]
+
+    @property
+    def state(self) -> list[Field]:
+        """What differs between agents or over time, apart from position and links."""
+        return [one for one in self.fields if one.role == "state" and not one.is_parameter]
+
+    def among(self, variables: list[Variable]) -> list[Field]:
+        return [one for one in self.fields if one.variable in variables]
+
+
+@dataclass(eq=False)
+class Method:
+    name: str
+    owner: AgentClass
+    function: Function
+    on_demand: bool
+    arguments: dict[str, Type]
+    returns: Type
+    hook: HookPlan | None = None
+
+    @property
+    def id(self) -> str:
+        return self.function.id
+
+
+@dataclass(eq=False)
+class Call:
+    """A function's place in a Step."""
+
+    method: Method
+    condition: Expression | None
+    delay: Expression | None
+
+
+@dataclass(eq=False)
+class Step:
+    plan: StepPlan
+    calls: list[Call]
+    order_by: dict[AgentClass, Expression]
+
+    @property
+    def mode(self) -> Mode:
+        return Mode(self.plan.mode)
+
+    @property
+    def classes(self) -> list[AgentClass]:
+        return list(dict.fromkeys(call.method.owner for call in self.calls))
+
+    @property
+    def snapshots(self) -> bool:
+        """An agent that acts alone has nobody to be simultaneous with."""
+        alone = len(self.classes) == 1 and self.classes[0].single
+        return self.mode is Mode.SYNCHRONOUS and not alone
+
+
+@dataclass(eq=False)
+class Constant:
+    """A parameter: one value for a whole run."""
+
+    name: str
+    type: Type
+    value: Expression
+    variable: Variable | None
+
+
+@dataclass(eq=False)
+class Measure:
+    """An output of T6b, or an observation that only T8 needs."""
+
+    name: str
+    expression: Expression
+    frequency: int
+    row: OutputRow | None
+
+
+@dataclass(eq=False)
+class Probe:
+    name: str
+    method: Method
+    given: list[tuple[Field, Expression]]
+    arguments: list[Expression]
+    result: Field | None
+
+    @property
+    def type(self) -> Type:
+        return self.result.type if self.result else self.method.returns
+
+
+@dataclass(eq=False)
+class Stop:
+    id: str
+    condition: Expression
+    is_horizon: bool
+    """It depends on time alone and ends a run by itself, so `--steps` replaces it."""
+
+
+@dataclass
+class Blueprint:
+    plan: Plan
+    bound: BoundSpec
+    classes: list[AgentClass] = field(default_factory=list)
+    parameters: list[Constant] = field(default_factory=list)
+    """In an order in which each needs only those before it."""
+    space: dict[str, Expression] = field(default_factory=dict)
+    datasets: dict[str, DatasetPlan] = field(default_factory=dict)
+    """By the class name of their rows."""
+    methods: dict[str, Method] = field(default_factory=dict)
+    steps: list[Step] = field(default_factory=list)
+    after_setup: list[Method] = field(default_factory=list)
+    measures: list[Measure] = field(default_factory=list)
+    probes: list[Probe] = field(default_factory=list)
+    stops: list[Stop] = field(default_factory=list)
+    stop_logic: Expression | None = None
+    scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    def networks_of(self, agent_class: AgentClass) -> list[NetworkPlan]:
+        return [network for network in self.plan.networks if agent_class.name in network.nodes]
+
+    def granted(self, observer: AgentClass, observed: AgentClass) -> list[Field]:
+        return observed.among(self.bound.grants.get((observer.agent, observed.agent), []))
+
+    def set_by_others(self, agent_class: AgentClass) -> list[Field]:
+        written = [v for one in self.methods.values() for v in one.function.external_writes]
+        return agent_class.among(written)

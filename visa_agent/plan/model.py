@@ -1,0 +1,174 @@
+"""The plan as it is stored and edited. Every string that is not a name is an expression."""
+
+from typing import Literal
+
+from visa_agent.plan.criteria import Criterion
+from visa_agent.spec.model import Strict
+
+Role = Literal["state", "x", "y", "position", "network"]
+Placement = Literal["none", "located", "cells"]
+Interleave = Literal["mixed", "by_type", "by_function"]
+
+
+class Setting(Strict):
+    name: str
+    value: str
+
+
+class Declaration(Strict):
+    name: str
+    type: str
+
+
+class Parameter(Declaration):
+    value: str
+
+
+class VariablePlan(Strict):
+    symbol: str
+    """The variable's T2 symbol, exactly as the request lists it."""
+    name: str
+    type: str
+    value: str = ""
+    """Its value at creation. Empty when whoever creates the agent must give it."""
+    role: Role = "state"
+    lagged: bool = False
+    """Also keep `previous_NAME`, its value at the end of the last tick."""
+
+
+class GroupPlan(Strict):
+    name: str
+    where: str
+    """A condition on the agent's own variables."""
+
+
+class AgentPlan(Strict):
+    agent: str
+    """Its name in T1."""
+    class_name: str
+    collection: str
+    """The model's attribute for all agents of this type, or for the only one."""
+    placement: Placement = "none"
+    variables: list[VariablePlan] = []
+    groups: list[GroupPlan] = []
+
+
+class SpacePlan(Strict):
+    kind: Literal["none", "grid", "continuous"] = "none"
+    width: str = ""
+    height: str = ""
+    wrap_x: str = "False"
+    wrap_y: str = "False"
+    x_min: str = "0"
+    y_min: str = "0"
+
+
+class NetworkPlan(Strict):
+    name: str
+    nodes: list[str]
+    """Class names."""
+    directed: bool = False
+
+
+class ColumnPlan(Declaration):
+    heading: str
+    """The column's heading in the file."""
+
+
+class DatasetPlan(Strict):
+    id: str
+    name: str
+    columns: list[ColumnPlan]
+    time_column: str = ""
+    """For dynamic data, the name of the column that holds the tick from which a row applies."""
+
+
+class FunctionPlan(Strict):
+    id: str
+    name: str
+    on_demand: bool = False
+    arguments: list[Declaration] = []
+    returns: str = "None"
+
+
+class ActivationPlan(Strict):
+    function: str
+    """An f-ID."""
+    condition: str = ""
+    delay: str = ""
+    """Asynchronous only: ticks until the agent's next activation. Empty if others trigger it."""
+
+
+class StepPlan(Strict):
+    step: str
+    mode: Literal["Synchronous", "Sequential", "Random-order", "Asynchronous"]
+    rows: list[ActivationPlan]
+    interleave: Interleave = "mixed"
+    order_by: str = ""
+    """Sequential only: the sort key. Empty means oldest first."""
+    descending: bool = False
+
+
+class ObservationPlan(Strict):
+    name: str
+    expression: str
+    frequency: int = 1
+    """Record every so many ticks; -1 records the final state only."""
+
+
+class OutputPlan(ObservationPlan):
+    symbol: str
+    """The output's T6b symbol, exactly as the request lists it."""
+
+
+class ProbePlan(Strict):
+    name: str
+    function: str
+    given: list[Setting] = []
+    """Variables to set on the agent first."""
+    arguments: list[str] = []
+    result: str = ""
+    """The variable to read afterwards. Empty means the value that the function returns."""
+
+
+class StopPlan(Strict):
+    id: str
+    condition: str
+
+
+class ScenarioPlan(Strict):
+    name: str
+    settings: list[Setting] = []
+
+
+class HookPlan(Strict):
+    name: str
+    reason: str
+    functions: list[str]
+
+
+class Plan(Strict):
+    format_version: Literal[1] = 1
+    agents: list[AgentPlan]
+    extra_parameters: list[Parameter] = []
+    space: SpacePlan = SpacePlan()
+    networks: list[NetworkPlan] = []
+    datasets: list[DatasetPlan] = []
+    functions: list[FunctionPlan]
+    hooks: list[HookPlan] = []
+    after_setup: list[str] = []
+    """f-IDs to run once, in this order, before the state at t = 0 is recorded."""
+    steps: list[StepPlan]
+    newborns_act: Literal["next_step", "next_tick"] = "next_step"
+    outputs: list[OutputPlan]
+    stops: list[StopPlan] = []
+    stop_logic: str = ""
+    """The stop conditions' IDs joined by `and` and `or`. Empty means any of them."""
+    step_limit: int = 100_000
+    """Ends a run that no stop condition ends."""
+    scenarios: list[ScenarioPlan] = []
+    observations: list[ObservationPlan] = []
+    probes: list[ProbePlan] = []
+    criteria: list[Criterion] = []
+    assumptions: list[str] = []
+    """Everything that the plan adds to the spec."""

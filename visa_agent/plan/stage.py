@@ -1,0 +1,99 @@
+"""The plan stage: ask for a plan, check it, and freeze it as plan.json."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from visa_agent.errors import VisaError
+from visa_agent.files import digest_json, write_json
+from visa_agent.folder import RunFolder, read_stored_json
+from visa_agent.llm import Conversation
+from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.model import Plan
+from visa_agent.plan.resolve import resolve
+from visa_agent.progress import Progress
+from visa_agent.rules import CheckReport
+from visa_agent.spec.binding import bind
+from visa_agent.spec.formats import to_markdown
+from visa_agent.spec.model import Spec
+
+ATTEMPTS = 4
+
+
+def without_provenance(spec: Spec) -> Spec:
+    """The spec as later stages see it: they have no source for line numbers to point into."""
+    content = spec.content()
+    for table in content.values():
+        for row in table if isinstance(table, list) else []:
+            row.pop("provenance", None)
+    return Spec.model_validate(content)
+
+
+def spec_digest(spec: Spec) -> str:
+    return digest_json(without_provenance(spec).content())
+
+
+def plan_content(plan: Plan) -> dict[str, Any]:
+    return plan.model_dump(mode="json", exclude_defaults=True)
+
+
+def read_plan(path: Path) -> Plan:
+    try:
+        return Plan.model_validate(read_stored_json(path))
+    except ValidationError as error:
+        problems = [f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors()]
+        raise VisaError(_listed(f"{path} is not a valid plan", problems)) from None
+
+
+def is_edited(folder: RunFolder, plan: Plan) -> bool:
+    return digest_json(plan_content(plan)) != (folder.recall("plan") or {}).get("frozen")
+
+
+def make_plan(
+    spec: Spec,
+    report: CheckReport,
+    folder: RunFolder,
+    conversation: Conversation,
+    progress: Progress,
+) -> Blueprint:
+    """A plan that is already there, the user's edits included, stands until the spec changes."""
+    bound = bind(spec)
+    made_for = (folder.recall("plan") or {}).get("spec")
+    if folder.plan.exists() and made_for in (None, spec_digest(spec)):
+        blueprint, problems = resolve(read_plan(folder.plan), bound, report.blockers)
+        if problems:
+            raise VisaError(_listed(f"{folder.plan} does not fit {folder.spec}", problems))
+        return blueprint
+
+    progress.stage("Planning")
+    seen = without_provenance(spec)
+    plan = conversation.ask(
+        "visa-code/plan",
+        Plan,
+        inputs={"spec": seen.content()},
+        context={"tables": to_markdown(seen), "bound": bound, "blockers": report.blockers},
+        verify=lambda proposed: resolve(proposed, bound, report.blockers)[1],
+        attempts=ATTEMPTS,
+    )
+    _keep_edited_plan(folder, progress)
+    write_json(folder.plan, plan.model_dump(mode="json"))
+    folder.record(plan={"spec": spec_digest(spec), "frozen": digest_json(plan_content(plan))})
+    return resolve(plan, bound, report.blockers)[0]
+
+
+def _keep_edited_plan(folder: RunFolder, progress: Progress) -> None:
+    try:
+        if not folder.plan.exists() or not is_edited(folder, read_plan(folder.plan)):
+            return
+    except VisaError:
+        pass
+    number = len(list(folder.root.glob("plan.edited-*.json"))) + 1
+    while (kept := folder.root / f"plan.edited-{number}.json").exists():
+        number += 1
+    folder.plan.rename(kept)
+    progress.warn(f"The spec changed, so there is a new plan. Your edited one is now {kept}.")
+
+
+def _listed(heading: str, problems: list[str]) -> str:
+    return heading + ":" + "".join(f"\n  - {problem}" for problem in problems[:20])

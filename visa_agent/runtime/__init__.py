@@ -1,0 +1,1 @@
+"""What a simulation needs at run time, on the standard library alone. Projects carry a copy."""

@@ -1,0 +1,104 @@
+"""The validate stage: run what is not yet run, score T8, and write validation.json."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from visa_agent.codegen.bodies import Hook
+from visa_agent.codegen.project import source_text
+from visa_agent.codegen.text import plain
+from visa_agent.experiments.batch import Batch, run_batch, scenario_names
+from visa_agent.experiments.data import bound_columns, unbound_data
+from visa_agent.experiments.replication import Blocked
+from visa_agent.experiments.store import read_record
+from visa_agent.files import write_json
+from visa_agent.folder import FORMAT_VERSION, RunFolder
+from visa_agent.plan.model import Plan
+from visa_agent.plan.stage import is_edited, read_plan, spec_digest
+from visa_agent.progress import Progress
+from visa_agent.sandbox import Limits, Sandbox
+from visa_agent.scoring import Verdict, cannot_fail, render_verdicts, score
+from visa_agent.scoring.records import RunRecord, parse_record
+from visa_agent.spec.formats import read_spec
+from visa_agent.validation.definitions import definitions
+
+DEFAULT_SEEDS = 10
+
+
+@dataclass(frozen=True)
+class Validation:
+    """The content of validation.json."""
+
+    criteria: list[Verdict]
+    scenarios: list[str]
+    seeds: list[int]
+    """Empty when the model could not run."""
+    missing: dict[str, str]
+    warnings: list[str]
+    isolation: str
+    format_version: int = FORMAT_VERSION
+
+    @property
+    def failed(self) -> bool:
+        return any(verdict.status == "fail" for verdict in self.criteria)
+
+    def to_json(self) -> dict[str, Any]:
+        return vars(self) | {"criteria": [verdict.to_json() for verdict in self.criteria]}
+
+    def summary(self) -> str:
+        seeds = f"seeds {self.seeds[0]} to {self.seeds[-1]}" if self.seeds else "no runs"
+        heading = f"T8 verdicts ({seeds}; {', '.join(self.scenarios)})"
+        warnings = [f"warning: {warning}" for warning in self.warnings]
+        return "\n".join([heading, render_verdicts(self.criteria), *warnings])
+
+
+def validate(
+    folder: RunFolder, batch: Batch, sandbox: Sandbox, limits: Limits, progress: Progress
+) -> Validation:
+    folder.require_project()
+    plan = read_plan(folder.plan)
+    try:
+        paths, met = run_batch(folder, batch, sandbox, limits, progress), {}
+    except Blocked as blocked:
+        paths, met = [], {blocked.name: blocked.reason}
+    missing = met | unbound_data(folder, plan) | _unfilled_hooks(folder)
+    progress.stage("Scoring T8")
+    runs = [parse_record(read_record(path)) for path in paths]
+    criteria = [criterion.model_dump() for criterion in plan.criteria]
+    validation = Validation(
+        criteria=score(criteria, runs, data=bound_columns(folder, plan), missing=missing),
+        scenarios=scenario_names(plan),
+        seeds=list(batch.seeds) if runs else [],
+        missing=missing,
+        warnings=_warnings(folder, plan, runs),
+        isolation=sandbox.name,
+    )
+    write_json(folder.validation, validation.to_json())
+    folder.record(seeds=validation.seeds)
+    return validation
+
+
+def _unfilled_hooks(folder: RunFolder) -> dict[str, str]:
+    hooks = [Hook(**entry) for entry in folder.recall("hooks") or []]
+    source = source_text(folder.project) if hooks else ""
+    return {hook.name: hook.reason for hook in hooks if plain(hook.marker) in source}
+
+
+def _warnings(folder: RunFolder, plan: Plan, runs: list[RunRecord]) -> list[str]:
+    defined = definitions(plan, folder.project)
+    warnings = [
+        f"{criterion.id}: {reason}"
+        for criterion in plan.criteria
+        if (reason := cannot_fail(criterion.model_dump(), defined))
+    ]
+    if cut := sum(run.stopped_by == "step_limit" for run in runs):
+        warnings.append(f"{cut} runs met no stop condition and ended at the plan's step_limit.")
+    if faults := (folder.recall("code") or {}).get("faults"):
+        warnings.append(f"The code was generated with {len(faults)} faults that repair left.")
+    if is_edited(folder, plan):
+        warnings.append("plan.json was edited after it was frozen; these are the edited criteria.")
+    made_for = (folder.recall("plan") or {}).get("spec")
+    if folder.spec.exists() and made_for not in (None, spec_digest(read_spec(folder.spec))):
+        warnings.append(
+            f"spec.md has changed since the code was made: visa-agent code {folder.spec}"
+        )
+    return warnings
