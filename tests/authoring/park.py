@@ -32,7 +32,7 @@ def number_of(rows, **cells):
     return next(n for n, row in enumerate(rows, 1) if cells.items() <= row.model_dump().items())
 
 
-def edit(action, table, row, reason="It is needed.", **cells):
+def edit(action, table, row, reason="It is needed.", /, **cells):
     listed = [{"column": column, "text": text} for column, text in cells.items()]
     return {"action": action, "table": table, "row": row, "cells": listed, "reason": reason}
 

@@ -15,7 +15,7 @@ from tests.authoring.park import (
     run_author,
 )
 from tests.scripted import ScriptedProvider
-from visa_agent.authoring import default_folder, summarise
+from visa_agent.authoring import Stop, default_folder, summarise
 from visa_agent.errors import VisaError
 from visa_agent.spec.formats import read_spec, write_spec
 
@@ -73,6 +73,14 @@ def test_an_unreadable_edit_is_left_alone(spec_path):
     with pytest.raises(VisaError, match=r"spec\.md"):
         run_author(spec_path.parent, ScriptedProvider([]))
     assert spec_path.read_bytes() == b"\0\0\0"
+
+
+def test_a_table_that_is_only_partly_read_is_not_rewritten(spec_path):
+    answer(spec_path, "45 ticks.")
+    typed = retype(spec_path, "| Random walk |", "| Random | walk | or | not |")
+    outcome = run_author(spec_path.parent, ScriptedProvider([]))
+    assert outcome.stopped is Stop.UNREADABLE
+    assert spec_path.read_bytes() == typed
 
 
 def test_an_edited_source_copy_is_set_aside(spec_path):

@@ -1,7 +1,10 @@
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 from tests.authoring.park import GRANT, blind_park, edit, number_of, park, patch
 from visa_agent.authoring.changes import list_changes
+from visa_agent.authoring.grid import rows_of
 from visa_agent.authoring.patching import apply_edits
 from visa_agent.authoring.replies import Patch
 from visa_agent.authoring.scope import objections
@@ -66,9 +69,9 @@ def test_a_malformed_edit_is_explained(bad, said):
     [
         (edit("set", "sensing", 3, Tile="*"), "widens sensing to every variable"),
         (edit("set", "sensing", 3, Tile=r"$\ast$"), "widens sensing to every variable"),
-        (edit("set", "functions", 4, decision_basis="---"), "empties the cell"),
+        (edit("set", "functions", 4, external_effect="---"), "empties the cell"),
         (
-            edit("set", "functions", 4, decision_basis="$x_i, y_i, B, A, X_j, Y_j$"),
+            edit("set", "functions", 4, self_update="$s_i$ via Eq. (3)"),
             "drops an entry",
         ),
         (edit("delete", "functions", 4), "deletes the row"),
@@ -137,3 +140,31 @@ def test_the_equation_of_a_named_row_may_change_and_a_new_number_is_flagged():
     change = edit("set", "equations", 3, latex=r"p_i \leftarrow 0.7")
     assert judge(blind_park(), GRANT, change) == []
     assert list_changes(blind_park(), edits(change))[0].caution == "changes a number"
+
+
+def test_a_read_cannot_be_struck_out_while_the_equation_still_makes_it():
+    spec = park()
+    spec.functions[1].decision_basis += ", $B$"
+    spec.equations[4].latex = r"\text{if } U(0,1) < P_{\text{sweep}} + B: q_i \leftarrow 0"
+    strike = edit("set", "functions", 2, decision_basis=park().functions[1].decision_basis)
+    assert check_spec(apply_edits(spec, edits(strike)).spec).all_pass
+    (objection,) = judge(spec, strike)
+    assert "hides a read" in objection
+
+
+@settings(max_examples=25)
+@given(
+    st.sampled_from(["agents", "variables", "sensing", "functions", "inputs", "schedule"]),
+    st.data(),
+)
+def test_undoing_any_one_fault_is_in_scope(table, data):
+    sound = park()
+    number, cells = data.draw(st.sampled_from(list(enumerate(rows_of(sound, table), start=1))))
+    if column := data.draw(st.sampled_from([None, *cells])):
+        fault = edit("set", table, number, **{column: "$Z_9$"})
+        cure = edit("set", table, number, **{column: cells[column]})
+    else:
+        fault, cure = edit("delete", table, number), edit("add", table, number - 1, **cells)
+    broken = apply_edits(sound, edits(fault)).spec
+    assume(not check_spec(broken).all_pass)
+    assert mends(broken, cure)

@@ -147,3 +147,19 @@ def test_a_clean_review_does_not_rescue_a_failing_spec(exchange):
     write_spec(blind_park(), Path("park.md"))
     done = exchange([{"remarks": []}], "check", "park.md", "--review", SOURCE_PATH)
     assert done.code == 1 and "No remarks." in done.out
+
+
+def test_repair_mends_the_papers_rebellion_spec_in_latex(exchange, shared):
+    Path("paper.tex").write_bytes((shared / "paper/specs/rebellion.tex").read_bytes())
+    grid = read_spec(Path("paper.tex")).sensing[1]
+    grants = {cell.observed: f"{cell.variables}, $V$" for cell in grid.cells[2:]}
+    replies = [
+        patch(edit("set", "sensing", 2, **grants)),
+        patch(
+            edit("set", "validation", 2, quantities=r"$k, \mathbf{n}_{i,t}, a_{i,t}$"),
+            edit("set", "validation", 3, quantities="$A_t, J_t, Q_t$"),
+        ),
+    ]
+    done = exchange(replies, "check", "paper.tex", "--repair")
+    assert done.code == 0
+    assert "paper.repaired.tex" in done.out and "after 2 repair rounds (2 kept)" in done.out

@@ -27,6 +27,7 @@ class Stop(StrEnum):
     CONSISTENT = "consistent"
     STALLED = "stalled"
     OUT_OF_ROUNDS = "out of rounds"
+    UNREADABLE = "unreadable"
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ def repair(
         setbacks = list(takewhile(lambda past: past.result is not Result.KEPT, reversed(rounds)))
         if report.all_pass:
             return Repaired(spec, report, rounds, Stop.CONSISTENT)
+        if partly_unread(spec):
+            return Repaired(spec, report, rounds, Stop.UNREADABLE)
         if len(setbacks) >= PATIENCE:
             return Repaired(spec, report, rounds, Stop.STALLED)
         if len(rounds) >= budget:
@@ -76,6 +79,11 @@ def repair(
         rounds.append(latest)
         save(latest, spec)
         _announce(latest, len(rounds), progress)
+
+
+def partly_unread(spec: Spec) -> bool:
+    """Rewriting such a spec would drop what could not be read, and its findings with it."""
+    return any(problem.table for problem in spec.reading_problems)
 
 
 def score(report: CheckReport) -> str:
@@ -125,7 +133,7 @@ def _try_patch(
     candidate = patched_spec(spec, edits, source)
     after = check_spec(candidate)
     record.passed_after = after.passed
-    if _distance(after) >= _distance(report):
+    if not record.changes or _distance(after) >= _distance(report):
         raised = [finding for finding in list_findings(after) if finding not in record.findings]
         record.result = Result.DISCARDED
         record.objections = [f"It gives {score(after)} and is no improvement.", *raised]

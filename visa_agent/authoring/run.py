@@ -8,7 +8,7 @@ from visa_agent.authoring.answers import apply_answers, new_answers
 from visa_agent.authoring.drafting import draft_spec
 from visa_agent.authoring.history import History, Round, read_history, write_history
 from visa_agent.authoring.provenance import Fault, find_faults
-from visa_agent.authoring.repair import DEFAULT_ROUNDS, Repaired, repair
+from visa_agent.authoring.repair import DEFAULT_ROUNDS, Repaired, partly_unread, repair
 from visa_agent.authoring.spec_file import free_path, write_spec_file
 from visa_agent.files import digest, write_atomic, write_json
 from visa_agent.folder import RunFolder
@@ -62,7 +62,10 @@ def author(
             write_spec_file(folder, best, progress)
             _check_file(folder)
 
-    if answers := new_answers(spec, history):
+    answers = new_answers(spec, history)
+    if answers and partly_unread(spec):
+        progress.warn("Your answers will be applied once every table of spec.md can be read.")
+    elif answers:
         progress.stage(f"Applying your answers ({len(answers)})")
         latest, spec = apply_answers(spec, answers, source.text, conversation)
         save(latest, spec)

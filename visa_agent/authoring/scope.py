@@ -51,7 +51,26 @@ def objections(spec: Spec, report: CheckReport, edits: Sequence[Edit]) -> list[s
             for change in list_changes(spec, edits)
             if change.caution and not change.reason
         ),
+        *_hidden_reads(spec, report, edits),
     ]
+
+
+def _hidden_reads(spec: Spec, report: CheckReport, edits: list[Edit]) -> Iterator[str]:
+    """r14 sees only the Decision basis, so striking a read from there alone would satisfy it."""
+    rewritten = {
+        edit.row
+        for edit in edits
+        if edit.action == "set" and any(cell.column == "decision_basis" for cell in edit.cells)
+    }
+    if not rewritten:
+        return
+    patched = apply_edits(spec, edits)
+    known = {_identity(warning) for warning in report.warnings}
+    for warning in check_spec(patched.spec).warnings:
+        if warning.code != "unlisted-read" or warning.index is None or _identity(warning) in known:
+            continue
+        if warning.table == "T4" and patched.origin("functions", warning.index) in rewritten:
+            yield f"The patch hides a read. {warning.message}"
 
 
 def _trace(spec: Spec, report: CheckReport, edits: list[Edit]) -> tuple[NamedCells, list[Edit]]:

@@ -14,6 +14,8 @@ from visa_agent.spec.model import Spec
 _WIDTH = 240
 _KIND_ORDER = {"contradiction": 0, "question": 1}
 _ADVICE = {
+    Stop.UNREADABLE: "Part of a table could not be read, and a repair would lose it. Mend the "
+    "table's layout at the lines that the findings name, and run this again.",
     Stop.STALLED: f"Repair stalled: {PATIENCE} patches in a row were not kept. This is the best "
     "spec seen; mend the remaining findings by hand.",
     Stop.OUT_OF_ROUNDS: "The rounds ran out. This is the best spec seen; raise --rounds to go on, "

@@ -23,7 +23,9 @@ def author(
             "--from", metavar="SOURCE...", help="The model's description: files or folders."
         ),
     ],
-    more_sources: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_sources: Annotated[
+        list[Path] | None, typer.Argument(hidden=True, metavar="[SOURCE]...")
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option(
