@@ -73,7 +73,7 @@ def read_spec(path: Path) -> Spec:
     try:
         spec = named(text)
         if not _has_tables(spec) and suggested is not named:
-            spec = suggested(text)
+            spec = other if _has_tables(other := suggested(text)) else spec
     except VisaError as error:
         raise VisaError(f"{path}: {error}") from None
     if not _has_tables(spec):

@@ -11,6 +11,7 @@ from visa_agent.spec.formats.blocks import (
     Formula,
     Grid,
     Heading,
+    Inclusion,
     Literal,
     Prose,
 )
@@ -19,7 +20,7 @@ from visa_agent.spec.formats.names import name_key, tables_named
 from visa_agent.spec.formats.recognise import Likeness, Match, recognise
 from visa_agent.spec.formats.rows import RowReader, add_termination_logic
 from visa_agent.spec.model import Equation, Note, ReadingProblem, Spec
-from visa_agent.spec.tables import Table
+from visa_agent.spec.tables import TABLES, Table
 
 NOTES_HEADING = re.compile(r"Notes(?: on (.+))?", re.DOTALL)
 _LOGIC = re.compile(r"(?:- )?(?:Termination|Stop) logic ?[:.=—–] ?(.+)", re.DOTALL | re.IGNORECASE)
@@ -104,8 +105,10 @@ class _Assembly:
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         self._section = ""
+        self._label = ""
+        """The agent that a line names directly above a grid."""
         self._reader: RowReader | None = None
-        self._agents: dict[str, str] = {}
+        self._agents: set[str] = set()
         self._agents_indexed = 0
         self._settled: dict[str, list[str] | None] = {}
         """For each table that has a clear match None, else the header of its first weak one."""
@@ -120,19 +123,25 @@ class _Assembly:
         }
         clear = (m for m in matches.values() if m and m.likeness is Likeness.CLEAR)
         self._settled = {match.table.code: None for match in clear}
-        taken = -1
+        taken = last_row = -1
         for index, (block, place) in enumerate(placed):
             following = placed[index + 1][0] if index + 1 < len(placed) else None
             if isinstance(block, Heading):
                 self._heading(block, place, following)
             elif isinstance(block, Grid):
                 self._grid(block, place, matches[index])
+                self._label, last_row = "", block.rows[-1].line
+                self._index_agents()
             elif isinstance(block, Prose):
                 taken = index + self._prose(block, following)
             elif isinstance(block, Formula) and index != taken:
                 self._formula(block)
+            elif isinstance(block, Inclusion):
+                self._note(block.source, block.line)
             elif isinstance(block, ReadingProblem):
-                self._problem(self._section if self._reader else "", block.line, block.message)
+                in_table = self._reader and (block.line or 0) <= last_row
+                self._problem(self._section if in_table else "", block.line, block.message)
+        self._report_inclusions([block for block, _ in placed if isinstance(block, Inclusion)])
         self._close_announced()
 
     def _heading(self, heading: Heading, place: _Place, following: Block | None) -> None:
@@ -158,6 +167,8 @@ class _Assembly:
             return True
         elif equation := written_inline(text, prose.line):
             self.spec.equations.append(equation)
+        elif isinstance(following, Grid) and self._agent_in(text):
+            self._label = text.rstrip(":")
         elif logic := _LOGIC.fullmatch(text):
             add_termination_logic(self.spec, logic[1])
         elif _STOP_WHEN.match(text) and not self.spec.termination_logic:
@@ -179,7 +190,7 @@ class _Assembly:
         reader = self._reader
         fits = reader and any(len(row.cells) == len(reader.header) for row in grid.rows[:2])
         clear = match and match.likeness is Likeness.CLEAR
-        if reader and fits and grid.headless and not clear:
+        if reader and grid.headless and not clear:
             reader.read(grid.rows)
         elif match and self._accepts(match, grid):
             self._read_table(grid, place, match)
@@ -217,11 +228,10 @@ class _Assembly:
                 self._note(" ".join(filter(None, row.cells)), row.line)
         if table.code == "T3" and re.fullmatch("observed.*observer", name_key(header.cells[0])):
             self._problem("T3", header.line, "T3 is read with observers as rows. Transpose it.")
-        self._index_agents()
         is_group = self._is_level if table.group == "level" else self._agent_in
-        self._reader = RowReader(self.spec, table, header.cells, lambda x: bool(is_group(x)))
+        self._reader = RowReader(self.spec, table, header.cells, is_group)
         if table.group and place.heading:
-            self._reader.group = self._group_of(place.heading.text, place, table)
+            self._reader.group = self._label or self._group_of(place.heading.text, place, table)
         self._reader.read(grid.rows[match.header_index + 1 :])
 
     def _group_of(self, heading: str, place: _Place, table: Table) -> str:
@@ -239,7 +249,7 @@ class _Assembly:
     def _index_agents(self) -> None:
         for row in (self.spec.agents or [])[self._agents_indexed :]:
             names = (row.name, row.set, f"{row.name} {row.set}", f"{row.set} {row.name}")
-            self._agents |= {name_key(name): row.name for name in names if name.strip()}
+            self._agents |= {name_key(name) for name in names if name.strip()}
             self._agents_indexed += 1
 
     def _agent_in(self, label: str) -> bool:
@@ -248,6 +258,12 @@ class _Assembly:
     @staticmethod
     def _is_level(label: str) -> bool:
         return name_key(label) in _LEVELS
+
+    def _report_inclusions(self, inclusions: list[Inclusion]) -> None:
+        if any(table.rows(self.spec) is None for table in TABLES):
+            for inclusion in inclusions:
+                message = f"{inclusion.source} is not followed. If it holds a table, paste it here."
+                self._problem("", inclusion.line, message)
 
     def _close_announced(self) -> None:
         """A heading with no table under it: empty if the text says so, else a problem."""

@@ -62,7 +62,15 @@ class Grid:
         return self.rows[0].line
 
 
-Block = Heading | Prose | Formula | Grid | ReadingProblem
+@dataclass
+class Inclusion:
+    """A command that would bring in another file."""
+
+    source: str
+    line: int
+
+
+Block = Heading | Prose | Formula | Grid | Inclusion | ReadingProblem
 
 
 def too_deep(line: int) -> VisaError:

@@ -2,12 +2,10 @@
 
 import json
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from json.decoder import JSONObject  # type: ignore[attr-defined]
 from json.scanner import py_make_scanner  # type: ignore[attr-defined]
 from typing import Any
-
-from pydantic import ValidationError
 
 from visa_agent.errors import VisaError
 from visa_agent.spec.formats.blocks import MAX_NESTING, too_deep
@@ -18,8 +16,13 @@ from visa_agent.spec.tables import BY_FIELD, TABLES, Table
 
 _STRING = r'"(?:[^"\\]|\\.)*+"?'
 _BRACKET = re.compile(rf"{_STRING}|[\[\]{{}}]", re.DOTALL)
-_LENIENCY = re.compile(rf"({_STRING})|//[^\n]*|,(?=\s*+[\]}}])", re.DOTALL)
-_FENCE = re.compile(r"\A\s*```\w*|```\s*\Z")
+_COMMENT = re.compile(rf"({_STRING})|//[^\n]*", re.DOTALL)
+_TRAILING_COMMA = re.compile(rf"({_STRING})|,(?=\s*+[\]}}])", re.DOTALL)
+# With one backslash these are valid JSON, for a control character and the rest of the word.
+_SWALLOWED_COMMAND = re.compile(
+    r"\\\\|(\\(?:beta|bar|begin|frac|forall|tau|text|theta|times|tilde|rho|right[a-z]*)(?![a-z]))"
+)
+_FENCE = re.compile(r"\A\s*+```\w*|```\s*+\Z")
 
 
 class _Object(dict[str, Any]):
@@ -49,23 +52,29 @@ def parse_json(text: str) -> Spec:
     if not isinstance(document, dict):
         raise VisaError("a spec in JSON is one object, with a key for each table.")
     version = document.get("format_version", "1")
-    if version != "1":
+    if version not in ("1", "1.0"):
         raise VisaError(
             f"its format_version is {_text(version)}, and this release reads 1. "
             "If a later visa-agent wrote it, upgrade."
         )
-    spec = Spec()
-    try:
-        _read_members(spec, document)
-        (spec.title + spec.termination_logic).encode()
-    except (ValidationError, UnicodeEncodeError):
-        raise VisaError("it holds a \\u escape that is half of a character. Remove it.") from None
+    if re.search(r"\\u[dD]", text) and re.search("[\ud800-\udfff]", _text(document)):
+        raise VisaError("it holds a \\u escape that is half of a character. Remove it.")
+    spec = Spec(reading_problems=list(_swallowed_commands(text)))
+    _read_members(spec, document)
     return spec
+
+
+def _swallowed_commands(text: str) -> Iterator[ReadingProblem]:
+    for number, line in enumerate(text.split("\n"), start=1):
+        for command in filter(None, _SWALLOWED_COMMAND.findall(line)):
+            message = f"JSON reads {command} as a control character. Write \\{command}."
+            yield ReadingProblem(table="", line=number, message=message)
 
 
 def _load(text: str) -> Any:
     text = _FENCE.sub(lambda fence: "\n" * fence[0].count("\n"), text)
-    text = _LENIENCY.sub(lambda found: found[1] or " " * len(found[0]), text)
+    for harmless in (_COMMENT, _TRAILING_COMMA):
+        text = harmless.sub(lambda found: found[1] or " " * len(found[0]), text)
     depth = 0
     for token in _BRACKET.finditer(text):
         depth += (token[0] in "[{") - (token[0] in "]}")

@@ -74,7 +74,7 @@ def _rendering(character: str) -> str:
     """Commands that print a character with the fonts of the smallest TeX installation."""
     from pylatexenc.latexencode import get_builtin_uni2latex_dict
 
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if character in _COMMAND_OF:
         return f"\\text{{\\{_COMMAND_OF[character]}}}"
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _OT1_ACCENTS:

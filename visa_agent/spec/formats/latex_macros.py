@@ -19,12 +19,13 @@ _OPTION = re.compile(r"\s*+\[([^\[\]]*+)\]")
 _BARE_ARGUMENT = re.compile(r"\s*+(\\[A-Za-z]++|[^\s}&\\])")
 _MAX_WORK = 20 * MEGABYTE
 _COST_OF_A_USE = 100
+_COST_OF_A_BRACE = 40
 # The reader knows what these mean, whatever a document defines them to print.
 _RESERVED = {"codepoint", "eqref", "ref", "cite", "citep", "citet", "section", "subsection"}
 
 
 class _Macro(NamedTuple):
-    count: int
+    arity: int
     default: str | None
     body: str
 
@@ -74,7 +75,7 @@ class _Expander:
             option = _OPTION.match(source, end)
             arguments.append(option[1] if option else macro.default)
             end = option.end() if option else end
-        while len(arguments) < macro.count:
+        while len(arguments) < macro.arity:
             argument, end = self._argument(source, end)
             arguments.append(argument)
         longest = max(map(len, arguments), default=0)
@@ -93,6 +94,7 @@ class _Expander:
             return (first[1], first.end()) if first else ("", start)
         depth = 0
         for brace in _BRACE.finditer(source, first.start(1)):
+            self._spend(_COST_OF_A_BRACE)
             depth += (brace[0] == "{") - (brace[0] == "}")
             if not depth:
                 text = without_comments(source[first.end() : brace.start()])

@@ -23,16 +23,17 @@ _DELIMITERS = _commands(
 ) | set("()[]|./")
 _OPERATORS = _commands(
     "sum prod int iint oint bigcup bigcap bigvee bigwedge bigoplus max min sup inf lim limsup "
-    "liminf exp log ln lg sin cos tan cot arcsin arccos arctan sinh cosh tanh det dim deg gcd arg Pr"
+    "liminf exp log ln lg sin cos tan cot arcsin arccos arctan sinh cosh tanh det dim deg gcd "
+    "arg Pr"
 )
 _SYMBOLS = _commands(
     "leftarrow rightarrow gets to mapsto leftrightarrow Leftarrow Rightarrow Leftrightarrow "
-    "longleftarrow longrightarrow Longrightarrow implies iff uparrow downarrow le leq ge geq ne neq "
-    "leqslant geqslant ll gg approx sim simeq cong equiv propto triangleq prec succ preceq succeq "
+    "longleftarrow longrightarrow Longrightarrow implies iff uparrow downarrow le leq ge geq ne "
+    "neq leqslant geqslant ll gg approx sim simeq cong equiv propto triangleq prec succ preceq "
     "lesssim gtrsim in notin ni subset subseteq subsetneq supset supseteq cup cap uplus setminus "
     "backslash land lor lnot neg wedge vee forall exists nexists times div cdot mp oplus ominus "
     "otimes odot bullet mid nmid parallel perp ldots cdots dots vdots ddots colon angle triangle "
-    "square aleph hbar Re Im checkmark # % & _ $"
+    "succeq square aleph hbar Re Im checkmark # % & _ $"
 )
 _SPACING = _commands(", ; : ! quad qquad displaystyle textstyle scriptstyle bmod not") | {
     "\\ ",
@@ -119,10 +120,10 @@ class _Grammar:
         if token == "'":
             while self._tokens[-1:] == ["'"]:
                 self._tokens.pop()
-            if self._tokens[-1:] != ["^"]:
-                return
-            self._tokens.pop()
-        if self._peek() in _FONTS or self._peek() == "\\text":
+            if self._tokens[-1:] == ["^"]:
+                self._tokens.pop()
+                self._argument(depth)
+        elif self._peek() in _FONTS or self._peek() == "\\text":
             self._atom(self._next(), depth)
         else:
             self._argument(depth)

@@ -3,7 +3,15 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from visa_agent.spec.formats.blocks import CAPTION_LEVEL, Block, Formula, Heading, Literal, Prose
+from visa_agent.spec.formats.blocks import (
+    CAPTION_LEVEL,
+    Block,
+    Formula,
+    Heading,
+    Inclusion,
+    Literal,
+    Prose,
+)
 from visa_agent.spec.formats.equations import Numbering
 from visa_agent.spec.formats.latex_macros import expand_macros
 from visa_agent.spec.formats.latex_syntax import Cursor, Node, parse, source_of
@@ -25,7 +33,7 @@ _UNNUMBERED = re.compile(r"\\no(?:number|tag)\b")
 
 
 def read_blocks(source: str, first_line: int = 1, numbers: Numbering | None = None) -> list[Block]:
-    source = expand_macros(source.removeprefix("\ufeff").replace("\r\n", "\n"))
+    source = expand_macros(source.removeprefix("\ufeff").replace("\r\n", "\n").replace("\xa0", " "))
     document = _Document(numbers or Numbering(source))
     document.read(_without_preamble(parse(source, first_line)))
     document.end_paragraph()
@@ -106,7 +114,7 @@ class _Document:
                 self._marker = f"- {label.rstrip(':')}: " if label else "- "
         elif name in ("input", "include"):
             self.end_paragraph()
-            self.blocks.append(Prose(f"\\{name}{{{source_of(cursor.argument())}}}", node.line))
+            self.blocks.append(Inclusion(f"\\{name}{{{source_of(cursor.argument())}}}", node.line))
         else:
             self._paragraph.append(node)
 

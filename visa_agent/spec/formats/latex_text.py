@@ -126,7 +126,7 @@ class _Text:
         if any(part.count("{") != part.count("}") for part in parts):
             parts = [source]
         for index, part in enumerate(parts):
-            latex = re.sub(r"\s*\n\s*", " ", part).strip()
+            latex = " ".join(line.strip() for line in part.strip().split("\n"))
             latex += " " if (len(latex) - len(latex.rstrip("\\"))) % 2 else ""
             self._space |= index > 0
             if index % 2:

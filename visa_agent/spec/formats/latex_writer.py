@@ -67,18 +67,24 @@ def _longtable(rows: list[GridRow]) -> str:
     lines = [
         f"\\begin{{longtable}}{{{columns}}}",
         r"\toprule",
-        " & ".join(f"\\textbf{{{escape(cell)}}}" for cell in header.cells) + r" \\",
+        " & ".join(map(_bold, header.cells)) + r" \\",
         r"\midrule",
         r"\endhead",
     ]
     for index, row in enumerate(body):
         if row.banner:
-            label = f"\\textbf{{{escape(row.cells[0])}}}"
+            label = _bold(row.cells[0])
             lines += [r"\midrule"] if index else []
             lines.append(f"\\multicolumn{{{len(header.cells)}}}{{l}}{{{label}}} \\\\*")
         else:
             lines.append(" & ".join(map(escape, row.cells)) + r" \\")
     return "\n".join([*lines, r"\bottomrule", r"\end{longtable}"])
+
+
+def _bold(text: str) -> str:
+    source = escape(text)
+    # \textbf inspects its argument, and an `&` of the mathematics would then end the cell.
+    return f"\\textbf{{{{{source}}}}}" if "\\begin" in source else f"\\textbf{{{source}}}"
 
 
 def _shares(rows: list[GridRow]) -> list[float]:

@@ -178,7 +178,8 @@ def _cell(table: Table, field: str, row: Any, above: Any) -> str:
     if table.code == "Equations" and field == "id" and bare_number(text) != text:
         return Literal(text)
     fills_down = field in (table.group, "step")
-    return Literal() if fills_down and not text and getattr(above, field, "") else text
+    text_above: str = getattr(above, field, "")
+    return Literal() if fills_down and text_above and not text else text
 
 
 def _needs_marking(table: Table, cells: list[str], header: list[str]) -> bool:

@@ -23,7 +23,11 @@ from visa_agent.spec.formats.markdown_tables import is_rule, read_grid
 from visa_agent.spec.formats.markdown_text import resolve
 
 VERBATIM_FENCE = "verbatim"
-_REGION = re.compile(r"\$\$|\\\[(?=\s|$|[^\]]*[=\\])|<!--|<table\b|\\begin\{([A-Za-z]+\*?)\}", re.I)
+_REGION = re.compile(
+    r"\$\$|\\\[(?=\s|$|[^\]]*[=\\])|<!--|<table\b"
+    r"|\\begin\{((?:table|tabular[xy]?|longtable|center|equation|align|gather|multline)\*?)\}",
+    re.IGNORECASE,
+)
 _CLOSERS = {"$$": "$$", "\\[": "\\]", "<!--": "-->", "<table": "</table>"}
 _FORMULA = re.compile(r"(?:\$\$|\\\[)(.*)(?:\$\$|\\\])[ ,.]*(?:(?:Eq\. ?)?\((\S+)\))?", re.DOTALL)
 _LONGEST_FORMULA = 200
@@ -38,6 +42,8 @@ _DEEPEST_FENCE = 3
 
 def read_blocks(text: str) -> list[Block]:
     text = text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    # Text copied from a web page brings these along. The writer gives them as entities.
+    text = text.replace("\xa0", " ").replace("\u200b", "")
     blocks: list[Block] = []
     if front := _FRONT_MATTER.match(text):
         if title := re.search(r"^title:(.+)", front[0], re.MULTILINE):
@@ -72,47 +78,70 @@ def _pipe_table(state: StateBlock, start: int, end: int, silent: bool) -> bool:
     if silent:
         return True
     lines = [(start, first)]
-    for index in range(start + 1, end):
+    index = start + 1
+    while index < end:
         text = _line(state, index)
-        wrapped = text and first.startswith("|") and not lines[-1][1].endswith(("|", "-", "+"))
-        prose = fenced and not text.startswith(("|", "+")) and text.count(" | ") < 2
-        if re.match(r"#+ \w", text) and " | " not in text:
+        if text.startswith("<!--") and (closed := _closing_line(state, "-->", index, end)):
+            index = closed
+        elif _continues_table(text, first, lines[-1][1]):
+            lines.append((index, text))
+        else:
             break
-        if not wrapped and (prose or ("|" not in text and not is_rule(text))):
-            break
-        lines.append((index, text))
+        index += 1
     state.push("pipe_table", "", 0).meta["lines"] = lines
-    state.line = lines[-1][0] + 1
+    state.line = index
     return True
+
+
+def _continues_table(text: str, first: str, previous: str) -> bool:
+    if not text or (re.match(r"#+ \w", text) and " | " not in text):
+        return False
+    if is_rule(text) or text.startswith("|"):
+        return True
+    if not first.startswith("|"):
+        return "|" in text
+    wrapped = first.endswith("|") and not previous.endswith(("|", "-", "+", ">"))
+    return wrapped or text.count(" | ") >= 2
+
+
+def _closing_line(state: StateBlock, closer: str, start: int, end: int) -> int | None:
+    # Remembering a failed search keeps a file of unclosed openers from taking quadratic time.
+    searched = state.env.setdefault("searched", {})
+    if searched.get(closer, 0) < end:
+        for index in range(start, end):
+            if closer.lower() in _line(state, index).lower():
+                return index
+        searched[closer] = end
+    return None
+
+
+def _formula_end(state: StateBlock, closer: str, start: int, end: int) -> int | None:
+    for index in range(start, min(end, start + _LONGEST_FORMULA)):
+        text = _line(state, index)[2 if index == start else 0 :]
+        if closer in text:
+            return index
+        if re.match(r"#+ |\|.*\|$|\\\[", text):
+            break
+    return None
 
 
 def _region(state: StateBlock, start: int, end: int, silent: bool) -> bool:
     """Display mathematics, a comment, an HTML table or a LaTeX environment."""
-    first = _line(state, start)
-    opener = _REGION.match(first)
+    opener = _REGION.match(_line(state, start))
     if not opener:
         return False
     closer = _CLOSERS.get(opener[0].lower()) or f"\\end{{{opener[1]}}}"
     is_formula = closer in ("$$", "\\]")
-    unclosed = state.env.setdefault("unclosed", {})
-    if unclosed.get(closer, 0) >= end:
+    last = (_formula_end if is_formula else _closing_line)(state, closer, start, end)
+    if last is None:
         return False
-    for index in range(start, min(end, start + _LONGEST_FORMULA) if is_formula else end):
-        text = _line(state, index)[opener.end() if index == start else 0 :]
-        if closer in text or closer in text.lower():
-            break
-        if is_formula and re.match(r"#+ |\|.*\|$", text):
-            return False
-    else:
-        unclosed[closer] = 0 if is_formula else end
-        return False
-    content = state.getLines(start, index + 1, state.blkIndent, False).strip()
+    content = state.getLines(start, last + 1, state.blkIndent, False).strip()
     if is_formula and not _is_formula(content):
         return False
     if not silent:
         token = state.push("region", "", 0)
-        token.content, token.map = content, [start, index + 1]
-        state.line = index + 1
+        token.content, token.map = content, [start, last + 1]
+        state.line = last + 1
     return True
 
 

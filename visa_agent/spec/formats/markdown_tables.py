@@ -9,6 +9,7 @@ _PIPE = re.compile(r"(?<!\\)\|")
 _PADDED_PIPE = re.compile(r"(?<![^ \t])\|(?![^ \t])")
 _ENCLOSED = re.compile(rf"\\[$`]|{MATH}|\\\((?:[^\\]|\\[^()])*+\\\)|`[^`]++`")
 _TIGHT_PIPE = re.compile(r"[^\s\\]\||(?<!\\)\|\S")
+_TRAILING_COMMENT = re.compile(r"\| *+<!--[^<>]*-->\Z")
 _RULE = re.compile(r"[|+]?(?:[ \t]*+:?[-=–—]++:?[ \t]*+(?:[|+]|\Z))++")
 _EMPHASISED = re.compile(r"[*_]{1,3}[^\s*_]|<(?:b|strong|i|em|u)>|\\(?:multicolumn|text(?:bf|it))")
 
@@ -22,9 +23,9 @@ def read_grid(lines: list[tuple[int, str]]) -> Grid:
     """The grid in consecutive (line number, text) pairs."""
     ruled = next((index for index, (_, text) in enumerate(lines[:3]) if index and is_rule(text)), 0)
     width = len(_split(_inner(lines[ruled][1]), None)) if ruled else None
-    rows = []
+    rows: list[GridRow] = []
     for number, text in _join_wrapped([line for line in lines if not is_rule(line[1])]):
-        sources = _split(_inner(text), width)
+        sources = _split(_inner(_TRAILING_COMMENT.sub("|", text)), width)
         require_width(len(sources), number)
         if ruled and not rows:
             width = len(sources)

@@ -13,7 +13,11 @@ LITERAL_MARK = "<wbr>"
 """Invisible when rendered. At the start of a cell or paragraph it says: take this as data."""
 
 _BODY = r"(?:\\.|[^$\\])++"
-MATH = rf"\$(?!\s){_BODY}(?<!\s)\$(?!\d)|\$(?= ){_BODY}(?<= )\$(?![\w|\\])"
+# Tight against its dollar signs (but "$5-$10" is money), or set off by a space on both sides.
+MATH = (
+    rf"\$(?![\s\d]){_BODY}(?<!\s)\$|\$(?=\d){_BODY}(?<!\s)\$(?!\d)"
+    rf"|\$(?= ){_BODY}(?<= )\$(?![\w|\\])"
+)
 _ARGUMENT = r"\{(?:[^{}]|\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\})*+\}"
 _COMMANDS = (
     "text(?:bf|it|tt|sc|rm|sf)|emph|underline|ensuremath|eqref|ref|cite[pt]?|multicolumn|multirow"
@@ -31,7 +35,7 @@ _TOKEN = re.compile(
             r"(?P<entity>&(?:#\d{1,7}|#[xX][0-9a-fA-F]{1,6}|[A-Za-z][A-Za-z0-9]{1,30});)",
             r"(?P<br><br ?/?>)",
             r"<(?P<script>su[bp])>(?P<index>[^<>]*+)</su[bp]>",
-            rf"(?P<tag></?(?:{_TAGS})(?: +[a-z-]+=\"[^<>\"]*+\")*+ ?/?>)",
+            rf"(?P<tag></?(?:{_TAGS})(?: +[a-z-]+=\"[^<>\"]*+\")*+ ?/?>|<!--[^<>]*-->)",
             r"\[(?P<label>[^\[\]]*+)\]\((?P<target>(?:https?://|#)[^\s()]*+)\)",
             r"(?P<tie>(?<=\w\.)~(?=[(\d]))",
             r"(?P<emphasis>\*++|_++)",
@@ -116,7 +120,7 @@ _HTML = r"<(?:[A-Za-z][A-Za-z0-9+.-]*+[\s/>:@]|[/!?])"
 _LIVE_IN_MATH = re.compile(rf"[`{_UNPRINTABLE}]|\]\(")
 _LIVE_IN_TEXT = re.compile(
     rf"[`${_UNPRINTABLE}]|\\(?=[^A-Za-z0-9 ]|\Z|(?:{_COMMANDS})\b)|<(?=[A-Za-z/!?])|&(?=#?\w+;)"
-    r"|\](?=[(:])|~(?=~)|(?<=[~.])~|(?<![^\W_])_|(?<! )\*|\*(?! )"
+    r"|\](?=\()|~(?=~)|(?<=[~.])~|(?<![^\W_])_|(?<! )\*|\*(?! )"
 )
 _EVERYTHING = re.compile(rf"[`$\\<&\[\]~_*{_UNPRINTABLE}]")
 _MATH_SPAN = re.compile(f"({MATH})")

@@ -10,8 +10,10 @@ from visa_agent.spec.formats.markdown_text import LITERAL_MARK, escape, holds_ht
 from visa_agent.spec.model import Spec
 
 _LIST_MARKER = re.compile(r"(?:-|[1-9]\d{0,3}\.) (?=\S)")
-_OPENS_BLOCK = re.compile(r"[-+*#>|=_~]|\d+[.)]|\\begin|\\\[|\$\$")
-_ORDINARY_LINES = re.compile(r"[^\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ufeff]*")
+_OPENS_BLOCK = re.compile(r"[-+*#>|_~]|\d+[.)](?: |\Z)|\\begin|\\\[|\[.*\]:")
+_ORDINARY_LINES = re.compile(
+    r"[^\x00-\x09\x0b-\x1f\x7f-\xa0\u200b\u2028-\u202e\u2066-\u2069\ufeff]*"
+)
 
 
 def write_markdown(spec: Spec) -> str:
@@ -49,18 +51,20 @@ def _paragraph(text: str) -> str:
         return f"```verbatim\n{text}\n```"
     marker = None if isinstance(text, Literal) else _LIST_MARKER.match(text)
     source = escape(text[marker.end() :] if marker else text)
-    if _OPENS_BLOCK.match(source):
-        source = "&#92;" + source[1:] if source.startswith("\\b") else _defuse_first(source)
-    return (marker[0] if marker else "") + source
+    return (marker[0] if marker else "") + _defused(source)
 
 
-def _defuse_first(source: str) -> str:
+def _defused(source: str) -> str:
     """Keep a paragraph's first characters from starting a heading, list, table or formula."""
-    if source.startswith("\\["):
-        return "&#91;" + source[2:]
+    if not _OPENS_BLOCK.match(source):
+        return source
+    if source.startswith(("[", "\\[")):
+        return "&#91;" + source.partition("[")[2]
+    if source.startswith("\\"):
+        return "&#92;" + source[1:]
     if number := re.match(r"\d+", source):
         return f"{number[0]}&#{ord(source[number.end()])};{source[number.end() + 1 :]}"
-    return "\\" + source if source[0] != "=" else source
+    return "\\" + source
 
 
 def _fits_fence(text: str) -> bool:
@@ -69,7 +73,7 @@ def _fits_fence(text: str) -> bool:
 
 def _formula(latex: str) -> str:
     # Between dollar signs, a renderer without mathematics would take these for markup.
-    live = re.search(r"\$|`|\]\(|\n\s*\n|^\s*(?:#|\||~~~)", latex, re.MULTILINE)
+    live = re.search(r"\$|`|\]\(|\n\s*\n|^\s*(?:#|\||~~~|\\\[)", latex, re.MULTILINE)
     if live or holds_html(latex + "\n", latex + "\n") or latex.count("\n") > 100:
         return f"```math\n{latex}\n```"
     return f"$$\n{latex}\n$$"

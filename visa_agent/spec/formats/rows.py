@@ -50,6 +50,8 @@ class RowReader:
         self._above: dict[str, str] = {}
         self._unused_banner: GridRow | None = None
         self._observed: list[int] = []
+        self._blank_columns: set[int] = set()
+        self._by_observer: dict[str, Any] = {}
         self._pair: list[int] = []
         if table.code == "T3":
             self._find_observed()
@@ -166,10 +168,10 @@ class RowReader:
     def _add_pair(self, values: dict[str, Any], cells: list[str], line: int) -> None:
         """T3 as a list of (observer, observed, variables) rather than as a matrix."""
         observed, variables = (cells[i] if i < len(cells) else "" for i in self._pair)
-        row = next((r for r in reversed(self._rows) if r.observer == values["observer"]), None)
         new = self.table.row_class(**values, line=line)
-        if row is None:
-            self._rows.append(row := new)
+        row = self._by_observer.setdefault(values["observer"], new)
+        if row is new:
+            self._rows.append(row)
         else:
             row.extra += new.extra
         row.cells.append(SensingCell(observed=observed, variables=variables))
