@@ -168,3 +168,7 @@ def test_undoing_any_one_fault_is_in_scope(table, data):
     broken = apply_edits(sound, edits(fault)).spec
     assume(not check_spec(broken).all_pass)
     assert mends(broken, cure)
+
+
+def test_a_dash_is_not_an_answer():
+    assert mends(blind_park(), GRANT, edit("add", "assumptions", 4, id="a5", answer="---"))

@@ -1,6 +1,7 @@
 """Carries the modeller's answers from the Assumptions annex into the tables."""
 
 from visa_agent.authoring.changes import list_changes
+from visa_agent.authoring.grid import is_blank
 from visa_agent.authoring.history import History, Result, Round, fingerprint
 from visa_agent.authoring.listing import bullets, list_spec, number_lines
 from visa_agent.authoring.patching import malformed
@@ -8,11 +9,7 @@ from visa_agent.authoring.repair import patched_spec
 from visa_agent.authoring.replies import Edit, Patch
 from visa_agent.llm import Conversation
 from visa_agent.rules import check_spec
-from visa_agent.spec.model import AssumptionRow, Spec
-
-
-def is_answered(row: AssumptionRow) -> bool:
-    return bool(row.answer.strip(" -–—"))
+from visa_agent.spec.model import Spec
 
 
 def new_answers(spec: Spec, history: History) -> list[str]:
@@ -26,7 +23,7 @@ def new_answers(spec: Spec, history: History) -> list[str]:
     given = [
         f"{row.id or f'row {number}'}: {row.answer}"
         for number, row in enumerate(spec.assumptions, start=1)
-        if is_answered(row)
+        if not is_blank(row.answer)
     ]
     return [answer for answer in dict.fromkeys(given) if answer not in latest.values()]
 

@@ -30,6 +30,11 @@ def _cells(field: str, row: Any) -> Cells:
     return cells | {cell.column: cell.text for cell in row.extra if cell.column not in cells}
 
 
+def is_blank(text: str) -> bool:
+    """Tables say "nothing here" with dashes."""
+    return not text.strip().strip("-–—")
+
+
 def table_code(field: str) -> str:
     return "T7b" if field == LOGIC else BY_FIELD[field].code
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from visa_agent.authoring.grid import LOGIC, Cells, columns_of, rows_of
+from visa_agent.authoring.grid import LOGIC, Cells, columns_of, is_blank, rows_of
 from visa_agent.authoring.replies import Edit
 from visa_agent.spec.model import SensingCell, Spec
 from visa_agent.spec.tables import BY_FIELD
@@ -59,9 +59,9 @@ def _fault(spec: Spec, edit: Edit) -> str | None:
 
 
 def _touches_an_answer(edit: Edit, rows: list[Cells]) -> bool:
-    if any(cell.column == "answer" and cell.text for cell in edit.cells):
+    if any(cell.column == "answer" and not is_blank(cell.text) for cell in edit.cells):
         return True
-    return edit.action != "add" and bool(rows[edit.row - 1]["answer"])
+    return edit.action != "add" and not is_blank(rows[edit.row - 1]["answer"])
 
 
 def apply_edits(spec: Spec, edits: Sequence[Edit]) -> Patched:

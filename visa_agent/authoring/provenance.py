@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from itertools import count
 
-from visa_agent.authoring.grid import Cells, row_label, rows_of
+from visa_agent.authoring.grid import Cells, is_blank, row_label, rows_of
 from visa_agent.authoring.listing import source_lines
 from visa_agent.authoring.numbers import NUMERIC_CELLS, possible_numbers, stated_numbers
 from visa_agent.authoring.patching import Patched
@@ -83,7 +83,9 @@ def cited_rows(spec: Spec) -> Iterator[tuple[str, int, Cells]]:
 
 def find_faults(spec: Spec, source: str) -> list[Fault]:
     lines = source_lines(source)
-    answers = {row.id: f"{row.text} {row.answer}" for row in spec.assumptions if row.answer.strip()}
+    answers = {
+        row.id: f"{row.text} {row.answer}" for row in spec.assumptions if not is_blank(row.answer)
+    }
     return [
         Fault(field, index, row_label(field, cells), problem)
         for field, index, cells in cited_rows(spec)

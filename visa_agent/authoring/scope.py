@@ -10,7 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from visa_agent.authoring.changes import list_changes
-from visa_agent.authoring.grid import LOGIC, Cells, heading, rows_of
+from visa_agent.authoring.grid import LOGIC, Cells, heading, is_blank, rows_of
 from visa_agent.authoring.numbers import stated_numbers
 from visa_agent.authoring.patching import Patched, apply_edits, describe, malformed
 from visa_agent.authoring.replies import Edit
@@ -156,7 +156,7 @@ def _overreach(spec: Spec, edit: Edit, named: NamedCells) -> Iterator[str]:
             free = cell.column not in _SETTINGS.get(edit.table, ())
             free = free or heading(edit.table, cell.column) in headings
             altered = _substance(before) != _substance(cell.text)
-        if altered and not free and before.strip(" -—"):
+        if altered and not free and not is_blank(before):
             yield f"{describe(edit)}: no finding is about {cell.column}, so it must stay {before}."
 
 

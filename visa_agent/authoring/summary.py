@@ -2,8 +2,8 @@
 
 from collections import Counter
 
-from visa_agent.authoring.answers import is_answered
 from visa_agent.authoring.changes import Change
+from visa_agent.authoring.grid import is_blank
 from visa_agent.authoring.history import Result, history_path
 from visa_agent.authoring.listing import bullets
 from visa_agent.authoring.provenance import cited_rows, parse_citation
@@ -81,7 +81,7 @@ def _support(provenance: str) -> str:
 
 
 def _open_points(spec: Spec) -> str:
-    rows = [row for row in spec.assumptions if not is_answered(row)]
+    rows = [row for row in spec.assumptions if is_blank(row.answer)]
     rows.sort(key=lambda row: _KIND_ORDER.get(row.kind.lower(), len(_KIND_ORDER)))
     points = [f"{row.id} {row.kind} ({row.concerns}): {_shorten(row.text)}" for row in rows]
     advice = "\nTo settle one, fill in its Answer in the Assumptions annex and run this again."
