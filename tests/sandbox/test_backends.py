@@ -86,7 +86,7 @@ def test_ps_and_proc_agree_on_a_group():
         by_ps, by_proc = usage.measure_with_ps(process.pid), usage.measure(process.pid)
         process.communicate(b"\n")
     assert by_ps.tasks == by_proc.tasks == 1
-    assert by_ps.memory_bytes == pytest.approx(by_proc.memory_bytes, rel=0.3)
+    assert by_ps.memory_by_process == pytest.approx(by_proc.memory_by_process, rel=0.3)
 
 
 @pytest.mark.parametrize(

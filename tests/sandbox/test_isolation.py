@@ -145,6 +145,17 @@ def test_ordinary_work_is_possible(isolated):
     assert isolated.scratch.stat().st_mode & 0o077 == 0
 
 
+def test_requests_with_wild_addresses_only_fail(each_backend):
+    code = """
+        import ctypes
+        libc = ctypes.CDLL(None)
+        for address in map(ctypes.c_void_p, (0, 1, 2**63, 2**64 - 1)):
+            print(libc.chmod(address, 0o700), libc.utimensat(-7, b"a", address, 0), end=" ")
+    """
+    outcome = each_backend.run(code)
+    assert (outcome.ok, outcome.stdout) == (True, "-1 " * 8)
+
+
 def test_a_project_around_the_virtual_environment_stays_unreadable(each_backend):
     project = each_backend.root / "project"
     subprocess.run([sys.executable, "-m", "venv", "--without-pip", project], check=True)

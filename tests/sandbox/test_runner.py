@@ -76,6 +76,12 @@ def test_a_limit_must_be_positive_and_finite(value):
         Limits(wall_seconds=value)
 
 
+def test_a_child_that_ends_does_not_break_the_next_fork(each_backend):
+    script = "for n in $(seq 30); do true | true | true | true; done"
+    outcome = each_backend.run_job(Job(["sh", "-c", script], each_backend.scratch))
+    assert outcome.ok, outcome
+
+
 def test_numpy_works(each_backend):
     code = "import numpy; print(numpy.linalg.inv(numpy.eye(50)).sum())"
     outcome = each_backend.run_job(Job([sys.executable, "-I", "-c", code], each_backend.scratch))

@@ -4,6 +4,7 @@
 import ctypes
 import errno
 import os
+import signal
 import stat
 import struct
 
@@ -11,16 +12,19 @@ from . import bpf, kernel
 from .policy import NEW_TASK, SET_METADATA
 
 _NEW_LISTENER, _WAIT_KILLABLE = 8, 32
-_RECEIVE, _SEND = 0xC0502100, 0xC0182101
+_RECEIVE, _SEND, _STILL_WAITING = 0xC0502100, 0xC0182101, 0x40082102
 _REQUEST, _REPLY = struct.Struct("QIIiIQ6Q"), struct.Struct("QqiI")
 _CONTINUE = 1
+_HANDLER_AND_FLAGS, _SA_RESTART = struct.Struct("QQ"), 0x10000000
 _AT_FDCWD, _AT_SYMLINK_NOFOLLOW = -100, 0x100
 _PATH_MAX, _TWO_TIMESPECS = 4096, 32
 
 
 def open_listener() -> int | None:
     """Route this process's requests to a descriptor; None where a container already has one."""
-    program = bpf.assemble(dict.fromkeys(NEW_TASK + SET_METADATA, bpf.ASK_WARDEN), bpf.ALLOW)
+    rules = dict.fromkeys(NEW_TASK + SET_METADATA, bpf.ASK_WARDEN)
+    rules["rt_sigaction"] = bpf.when(0, (signal.SIGCHLD,), bpf.ASK_WARDEN) + bpf.ALLOW
+    program = bpf.assemble(rules, bpf.ALLOW)
     for flags in (_NEW_LISTENER | _WAIT_KILLABLE, _NEW_LISTENER):
         try:
             return bpf.install(program, flags)
@@ -37,14 +41,29 @@ class Request:
         received = ctypes.create_string_buffer(_REQUEST.size)
         kernel.call("ioctl", listener, _RECEIVE, received)
         self._id, thread, _, number, _, _, *self._arguments = _REQUEST.unpack(received.raw)
-        self._proc = f"/proc/{thread}"
+        self._thread, self._proc = thread, f"/proc/{thread}"
         self._name = next(name for name, known in kernel.numbers().items() if known == number)
         self.is_new_task = self._name in NEW_TASK
 
-    def let_through(self) -> None:
+    def grant(self, scratch: str) -> None:
+        if self._name in SET_METADATA:
+            self._carry_out(scratch)
+            return
+        try:
+            if self._name == "rt_sigaction":
+                self._make_restartable()
+        except (OSError, OverflowError):
+            pass  # No action was given, or one at an address that the kernel will refuse.
         self._reply(0, _CONTINUE)
 
-    def carry_out(self, scratch: str) -> None:
+    def _make_restartable(self) -> None:
+        """Keep a child's end from failing a fork that waits for us: shells do not retry it."""
+        address = self._arguments[1]
+        action = self._read(address, _HANDLER_AND_FLAGS.size).ljust(_HANDLER_AND_FLAGS.size)
+        handler, flags = _HANDLER_AND_FLAGS.unpack(action)
+        self._write(address, _HANDLER_AND_FLAGS.pack(handler, flags | _SA_RESTART))
+
+    def _carry_out(self, scratch: str) -> None:
         """Act on the job's behalf. Letting it through would let it swap the path afterwards."""
         try:
             self._set_metadata(os.path.realpath(scratch))
@@ -70,7 +89,7 @@ class Request:
             if not f"{os.readlink(pinned)}/".startswith(f"{scratch}/"):
                 raise OSError(errno.EPERM, "outside the scratch folder")
             if self._name == "utimensat":
-                times = self._memory(value, _TWO_TIMESPECS).ljust(_TWO_TIMESPECS) if value else 0
+                times = self._read(value, _TWO_TIMESPECS).ljust(_TWO_TIMESPECS) if value else 0
                 kernel.call("utimensat", _AT_FDCWD, pinned.encode(), times, 0)
             else:
                 # Never set-user-ID, and never a scratch folder that other users can enter.
@@ -82,15 +101,26 @@ class Request:
     def _path(self, folder: int, address: int) -> str:
         start = f"{self._proc}/cwd" if folder == _AT_FDCWD else f"{self._proc}/fd/{folder}"
         if not address:
+            if folder == _AT_FDCWD:
+                raise OSError(errno.EFAULT, "neither a path nor a descriptor")
             return start
-        path = os.fsdecode(self._memory(address, _PATH_MAX).partition(b"\0")[0])
+        path = os.fsdecode(self._read(address, _PATH_MAX).partition(b"\0")[0])
         if path.startswith("/proc/self/"):
             return self._proc + path.removeprefix("/proc/self")
         return os.path.join(start, path)
 
-    def _memory(self, address: int, length: int) -> bytes:
+    def _read(self, address: int, length: int) -> bytes:
         with open(f"{self._proc}/mem", "rb", buffering=0) as memory:
             return os.pread(memory.fileno(), length, address)
+
+    def _write(self, address: int, content: bytes) -> None:
+        source = ctypes.create_string_buffer(content)
+        here, there = (
+            struct.pack("PN", at, len(content)) for at in (ctypes.addressof(source), address)
+        )
+        # Had the thread gone, its id could by now be that of a process outside.
+        kernel.call("ioctl", self._listener, _STILL_WAITING, struct.pack("Q", self._id))
+        kernel.call("process_vm_writev", self._thread, here, 1, there, 1, 0)
 
     def _reply(self, error: int, flags: int = 0) -> None:
         kernel.call("ioctl", self._listener, _SEND, _REPLY.pack(self._id, 0, -error, flags))

@@ -19,9 +19,10 @@ class Unmeasurable(Exception):
 
 
 class Usage:
-    tasks = 0
-    cpu_seconds = 0.0
-    memory_bytes = 0
+    def __init__(self) -> None:
+        self.tasks = 0
+        self.cpu_seconds = 0.0
+        self.memory_by_process: dict[int, int] = {}
 
 
 def process_ids() -> list[int]:
@@ -55,18 +56,18 @@ def measure(group: int) -> Usage:
         if fields := _stat_fields(pid):
             usage.tasks += int(fields[17])
             usage.cpu_seconds += sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK")
-            usage.memory_bytes += _live_thread(pid)[1]
+            usage.memory_by_process[pid] = _live_thread(pid)[1]
     return usage
 
 
 def measure_with_ps(group: int) -> Usage:
     usage = Usage()
-    for pgid, kilobytes, clock in _ps("pgid=,rss=,time="):
+    for pid, pgid, kilobytes, clock in _ps("pid=,pgid=,rss=,time="):
         if int(pgid) == group:
             parts = reversed(clock.rpartition("-")[2].split(":"))
             usage.tasks += 1
             usage.cpu_seconds += sum(float(part) * 60**place for place, part in enumerate(parts))
-            usage.memory_bytes += int(kilobytes) * 1024
+            usage.memory_by_process[int(pid)] = int(kilobytes) * 1024
     return usage
 
 

@@ -46,6 +46,7 @@ class _Watch:
             kernel.prctl(kernel.PR_SET_CHILD_SUBREAPER, 1)
             kernel.prctl(kernel.PR_SET_DUMPABLE, 0)  # Closes our memory and descriptors to the job.
         self._pid, self._listener = launch(orders)
+        self._seen = {self._pid}
         self._deadline = time.monotonic() + orders.wall_seconds
         self._next_sample = time.monotonic() + _SAMPLE_SECONDS
 
@@ -85,18 +86,15 @@ class _Watch:
         assert self._listener is not None
         try:
             request = Request(self._listener)
-            if not request.is_new_task:
-                request.carry_out(self._orders.scratch)
-            elif usage.measure(self._pid).tasks >= self._orders.processes:
+            if request.is_new_task and usage.measure(self._pid).tasks >= self._orders.processes:
                 return "processes"
-            else:
-                request.let_through()
+            request.grant(self._orders.scratch)
         except OSError:
             pass  # The thread that asked was interrupted or has ended.
         return None
 
     def _sample(self) -> str | None:
-        """A limit that two samples in a row break. One can be off: vfork shows memory twice."""
+        """A limit that two samples in a row break. One can catch a process as it changes."""
         if time.monotonic() < self._next_sample:
             return None
         began = time.process_time()
@@ -109,9 +107,12 @@ class _Watch:
     def _over_limit(self) -> str | None:
         orders = self._orders
         used = usage.measure(self._pid)
+        # A new process shows its parent's memory until it starts its own program.
+        memory = sum(size for pid, size in used.memory_by_process.items() if pid in self._seen)
+        self._seen = set(used.memory_by_process)
         if used.cpu_seconds + self._reaped_cpu_seconds > orders.cpu_seconds:
             return "cpu"
-        if used.memory_bytes > orders.memory_bytes:
+        if memory > orders.memory_bytes:
             return "memory"
         if used.tasks > orders.processes:
             return "processes"
@@ -120,7 +121,7 @@ class _Watch:
             deleted, buffered = usage.held_bytes(self._pid, orders.scratch, orders.file_bytes)
         except usage.Unmeasurable as error:
             return str(error)
-        if used.memory_bytes + buffered > orders.memory_bytes:
+        if memory + buffered > orders.memory_bytes:
             return "memory"
         return self._over_disk(deleted)
 
