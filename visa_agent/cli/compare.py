@@ -1,7 +1,6 @@
 """`visa-agent compare`: do two implementations behave alike?"""
 
 import json
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -9,14 +8,10 @@ import typer
 
 from visa_agent import comparison
 from visa_agent.cli.console import show
+from visa_agent.cli.run_options import Format, OutputFormat
 from visa_agent.errors import VisaError
 
 _SIDE = "A run folder, a CSV file (plain or gzip) or a BehaviorSpace table."
-
-
-class Format(StrEnum):
-    TEXT = "text"
-    JSON = "json"
 
 
 def compare(
@@ -33,7 +28,7 @@ def compare(
         float | None, typer.Option(metavar="TICK", help="Ignore everything after this tick.")
     ] = None,
     alpha: Annotated[float, typer.Option(help="The accepted chance of a false alarm.")] = 0.05,
-    output_format: Annotated[Format, typer.Option("--format", help="How to print.")] = Format.TEXT,
+    output_format: OutputFormat = Format.TEXT,
 ) -> None:
     """Test whether two sets of runs behave alike. Exit 1 if they differ, 2 if too few to tell."""
     found = comparison.compare(

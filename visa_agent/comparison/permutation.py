@@ -24,8 +24,17 @@ def smallest_p(first: int, second: int) -> float:
     """The smallest p-value that these numbers of runs allow."""
     splits = math.comb(first + second, first)
     if splits > PERMUTATIONS + 1:
-        return 1 / (PERMUTATIONS + 1)
+        return _upper_limit(1 / (PERMUTATIONS + 1))
     return min(1.0, (2 if first == second else 1) / splits)
+
+
+def _upper_limit(p: float) -> float:
+    """The 99% limit of a p-value that is estimated from a sample of the splits.
+
+    The sample is always the same, so its error would not average out over comparisons and could
+    hold the false-alarm rate slightly above the stated level.
+    """
+    return min(1.0, p + 2.33 * math.sqrt(p * (1 - p) / PERMUTATIONS))
 
 
 @dataclass(frozen=True)
@@ -43,12 +52,13 @@ class PermutationTest:
         self._splits = _splits(first, second)
         scored = [[self._score(family) for family in output] for output in outputs]
         self._null = np.max([scores for output in scored for scores, _ in output], axis=0)
+        sampled = len(self._splits) < math.comb(first + second, first)
         self.findings = []
         for output, results in zip(outputs, scored, strict=True):
             best = int(np.argmax([scores[0] for scores, _ in results]))
             scores, feature = results[best]
             p = float(np.mean(self._null >= scores[0] - _TIE))
-            self.findings.append(Finding(p, output[best], feature))
+            self.findings.append(Finding(_upper_limit(p) if sampled else p, output[best], feature))
 
     def _score(self, family: Family) -> tuple[Array, int]:
         """For each split, -log of the family's least t-test p-value, Bonferroni-scaled."""
