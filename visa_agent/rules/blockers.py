@@ -130,6 +130,8 @@ class _Reach:
         self._context = context
         self._flows: dict[Node, list[Node]] = defaultdict(list)
         self._citing: dict[str, list[Function]] = defaultdict(list)
+        # A function whose reads are not all known may depend on anything.
+        self._vague = [f for f in context.bound.functions if not all(m.bound for m in f.basis)]
         for function in context.bound.functions:
             self._link(function)
             for cited in cited_ids(" ; ".join(cells_of(function.row)), context.datasets, "d"):
@@ -138,7 +140,8 @@ class _Reach:
             self._flows[agent] += context.scope.owned[agent]
         for output in context.bound.outputs:
             for mention in output.uses:
-                for source in (*mention.variables, *mention.outputs, *mention.agents):
+                sources: list[Node] = [*mention.variables, *mention.outputs, *mention.agents]
+                for source in sources:
                     self._flows[source].append(output)
         self._criteria = [
             (row, validated(row, context.scope)[1], cited_ids(row.benchmark, context.datasets, "d"))
@@ -159,8 +162,9 @@ class _Reach:
             self._flows[function].append(function.owner)
 
     def criteria(self, stopped: list[Node], dataset: str = "") -> list[str]:
-        """The rows that cite the dataset or depend on what is stopped, or cannot be shown not to."""
-        reached, queue = set(stopped), list(stopped)
+        """The rows that cite the dataset or depend on what is stopped, or may do so."""
+        queue = [*stopped, *self._vague] if stopped else []
+        reached = set(queue)
         for node in queue:
             for follower in self._flows.get(node, ()):
                 if follower not in reached:

@@ -8,9 +8,10 @@ from typing import Literal
 
 from visa_agent.rules.report import Finding, Place
 from visa_agent.spec.binding import bind_with_scope
-from visa_agent.spec.bound import AgentType, Function, Mention, Variable
+from visa_agent.spec.bound import AgentType, Function, Mention, Output, Variable
 from visa_agent.spec.model import Spec
 from visa_agent.spec.tables import BY_CODE
+from visa_agent.spec.tokens import UNREAD
 from visa_agent.spec.words import is_empty, plain_id, without_math
 
 MAX_QUOTE = 80
@@ -60,11 +61,16 @@ class Context:
 
     def unbound(self, at: Place, mention: Mention, within: str, *related: Place) -> Finding:
         """An undeclared symbol is a fault. Prose that matches no name cannot be judged."""
+        if mention.text == UNREAD:
+            fix = "Shorten it: move formulas into several equations, and prose out of the table."
+            return self.undecided(at, f"The cell is not read, being {UNREAD}.", fix)
         guess = self.suggestion(mention)
         related = (place("T2"), *related)
         if mention.formal:
             message = f"{quote(mention.text)} is not declared in {within}.{guess}"
-            return self.fail(at, message, "Correct the symbol, or declare it.", *related)
+            # Without T1 it may be the set or the count of a type.
+            report = self.undecided if self.spec.agents is None else self.fail
+            return report(at, message, "Correct the symbol, or declare it.", *related)
         message = f"{quote(mention.text)} does not name one thing declared in {within}.{guess}"
         fix = "Write the declared symbols in place of the words, declaring any that are missing."
         return self.undecided(at, message, fix, *related)
@@ -113,7 +119,8 @@ class Context:
     @cached_property
     def _spellings(self) -> dict[str, str]:
         spellings = {variable.row.name.lower(): variable.label for variable in self.bound.variables}
-        for declared in (*self.bound.outputs, *self.bound.variables):
+        everything: list[Output | Variable] = [*self.bound.outputs, *self.bound.variables]
+        for declared in everything:
             if declared.symbol:
                 spellings[declared.symbol.spelled] = declared.label
         return spellings

@@ -25,7 +25,7 @@ class Finding(Place):
     line: int | None = None
     message: str
     fix: str
-    related: list[Place] = []  # noqa: RUF012
+    related: list[Place] = []
     """The other places that a fix may need to change."""
 
 

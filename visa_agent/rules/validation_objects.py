@@ -23,7 +23,7 @@ def validated(row: ValidationRow, scope: Scope) -> tuple[str, list[Mention]]:
         return "quantities", listed_mentions(row.quantities, scope)
     tokens = tokenise(row.object)
     symbols = symbols_in(tokens, scope)
-    if any(not mention.agents and not mention.is_time for mention in symbols):
+    if any(map(_is_measurable, symbols)):
         return "object", symbols
     prose = strip_remarks(tokens)
     if exact := scope.by_exact_name(prose_words(prose)):
@@ -31,6 +31,12 @@ def validated(row: ValidationRow, scope: Scope) -> tuple[str, list[Mention]]:
     phrases = [_phrase(part, scope) for part in split_at(prose, _JOINS)]
     mentions = [mention for mention in phrases if mention]
     return "object", mentions if all(mention.bound for mention in mentions) else []
+
+
+def _is_measurable(mention: Mention) -> bool:
+    """A constant, a set or the time may qualify what is validated but does not say what it is."""
+    varies = any(variable.endogenous or variable.heterogeneous for variable in mention.variables)
+    return varies or bool(mention.outputs) or not mention.bound
 
 
 def _phrase(tokens: Tokens, scope: Scope) -> Mention | None:

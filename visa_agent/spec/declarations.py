@@ -17,7 +17,8 @@ def declare_variables(spec: Spec, roster: Roster) -> list[Variable]:
     ids = {plain_id(row.name): plain_id(row.id) for row in spec.functions or ()}
     ids |= {plain_id(row.id): plain_id(row.id) for row in spec.functions or ()}
     ids = {name: target for name, target in ids.items() if name not in ("", "input")}
-    variables, labels = [], set()
+    variables: list[Variable] = []
+    labels = set()
     for index, row in enumerate(spec.variables or ()):
         writers = [ids.get(cited, cited) for cited in cited_ids(row.value, ids, "f")]
         kind = vocabulary.letters(row.type)

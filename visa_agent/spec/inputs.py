@@ -8,7 +8,7 @@ from visa_agent.spec.mentions import declared_as
 from visa_agent.spec.model import InputRow
 from visa_agent.spec.reads import listed_mentions
 from visa_agent.spec.scope import Scope
-from visa_agent.spec.words import is_empty, split_list, without_math
+from visa_agent.spec.words import is_empty, split_list, without_math, words
 
 
 def bind_inputs(rows: list[InputRow], scope: Scope) -> list[list[Mention]]:
@@ -50,7 +50,12 @@ def _symbol_cell(cell: str, scope: Scope, group: list[AgentType]) -> list[Mentio
             for item, symbol in zip(items, symbols, strict=True)
             if symbol
         ]
-    return listed_mentions(cell, scope, group) or [Mention(cell, formal=False)]
+    mentions = listed_mentions(cell, scope, group) or [Mention(cell, formal=False)]
+    for mention in mentions:
+        if not mention.bound and "initial" in words(mention.text):
+            started = scope.by_name([w for w in words(mention.text) if w != "initial"], group)
+            mention.variables = [v for v in started if isinstance(v, Variable) and v.endogenous]
+    return mentions
 
 
 def _values(cell: str, count: int) -> list[str]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 
 from visa_agent.spec.bound import AgentType, Mention, Output, Variable
@@ -52,9 +53,14 @@ def bind_phrase(tokens: Tokens, scope: Scope, among: Collection[AgentType] = ())
     """Prose, as a declared name or as agents. None if its words name nothing in particular."""
     text = spell(tokens)
     names = [token for token in tokens if token.kind is Kind.NAME]
-    if len(names) == 1 and (mention := bind_symbol(names[0], scope)).bound:
-        if not among or any(variable.owner in among for variable in mention.variables):
+    if len(names) == 1:
+        mention = bind_symbol(names[0], scope)
+        if mention.bound and (not among or any(v.owner in among for v in mention.variables)):
             return mention
+    if any(token.kind is Kind.NUMBER for token in tokens) and (
+        numbered := scope.by_exact_name(words(text))
+    ):
+        return declared_as(text, False, numbered, None)
     phrase = prose_words(tokens)
     agents, rest = scope.roster.in_words(phrase)
     leftover = set(rest) - QUALIFIERS
@@ -83,10 +89,13 @@ def symbols_in(tokens: Tokens, scope: Scope, local: Collection[Symbol] = ()) -> 
         for place, token in enumerate(span):
             if not (token.formal and (symbol := token.symbol)):
                 continue
-            if symbol in bound and (_binds_here(span, place) or symbol.bare) and not symbol.timed:
-                if _binds_here(span, place) or symbol.base not in "tk" or symbol in local:
-                    continue
+            if symbol in bound and (symbol.bare or _binds_here(span, place)) and symbol.base != "t":
+                continue
             mention = bind_symbol(token, scope)
+            if not mention.bound and symbol.subscripts and symbol.subscripts[-1] in bound_bases:
+                # A bound letter may run over time, as in a sum of `x_u` up to t.
+                at_time = replace(symbol, subscripts=(*symbol.subscripts[:-1], "t"))
+                mention = bind_symbol(replace(token, symbol=at_time), scope)
             if mention.bound:
                 mentions.append(mention)
             elif symbol.base in bound_bases or _needs_no_declaration(span, place, scope):
@@ -105,9 +114,9 @@ def formula_mentions(tokens: Tokens, scope: Scope, every_phrase: bool = False) -
     for start, end in _prose_runs(tokens):
         before = tokens[start - 1] if start else None
         after = tokens[end] if end < len(tokens) else None
-        if after and after.sign in ("(", "[") and (tokens[start].in_math or end - start == 1):
-            if not bind_symbol(tokens[end - 1], scope).bound and _is_call(tokens, end):
-                continue
+        is_call = after and after.sign in ("(", "[") and _is_call(tokens, end)
+        if is_call and not bind_symbol(tokens[end - 1], scope).bound:
+            continue
         if before and (before.sign in _COMPARISONS or before.kind is Kind.NUMBER):
             continue
         mention = bind_phrase(tokens[start:end], scope)
@@ -135,7 +144,7 @@ def equation_tokens(latex: str) -> Tokens:
 
 def defined_in(tokens: Tokens) -> set[Symbol]:
     """What `z = ...` or `z ∼ ...` introduces at the start of a statement."""
-    defined = set()
+    defined: set[Symbol] = set()
     for statement in split_at(tokens, {";", ",", ":", "where", "with", "let", "and", "pick"}):
         for place, token in enumerate(statement):
             if token.sign in ("=", "←", "∼") and token.depth == 0:
@@ -251,9 +260,9 @@ def _needs_no_declaration(tokens: Tokens, place: int, scope: Scope) -> bool:
 def _as_agents(tokens: Tokens, place: int, scope: Scope) -> list[AgentType]:
     token = tokens[place]
     symbol = token.symbol or Symbol("")
-    if _sign(tokens, place - 1) in ("∈", "∪", "∩", "|") or tokens[place - 1].word == "in":
-        if agent := scope.roster.of_set(symbol, any_font=True):
-            return [agent]
+    is_a_set = _sign(tokens, place - 1) in ("∈", "∪", "∩", "|") or tokens[place - 1].word == "in"
+    if is_a_set and (agent := scope.roster.of_set(symbol, any_font=True)):
+        return [agent]
     named, rest = scope.roster.in_words(words(token.text))
     if named and not rest:
         return named

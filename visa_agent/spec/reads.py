@@ -8,7 +8,14 @@ from visa_agent.spec.mentions import bind_phrase, binders, symbols_in
 from visa_agent.spec.scope import Scope
 from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import Kind, Tokens, find, split_at, tokenise
-from visa_agent.spec.whose import Clues, clause_clues, item_clues, settle_read, strip_remarks
+from visa_agent.spec.whose import (
+    Clues,
+    clause_clues,
+    item_clues,
+    listed_items,
+    settle_read,
+    strip_remarks,
+)
 from visa_agent.spec.words import is_empty, plain_id, words
 
 PREPOSITIONS = {
@@ -24,12 +31,17 @@ def basis_mentions(
     local = set(binders(tokenise(cell)))
     for item, clues in _items(cell, scope):
         cites_data = any(_is_dataset(token.text, datasets) for token in item if token.symbol)
+        subject = _subject(item)
         for mention in _item_mentions(item, scope, clues.agents, local):
-            if not mention.bound and cites_data:
-                if not mention.formal or _is_dataset(mention.text, datasets):
-                    continue
+            # In `d1 (floor plan)` and `task list (d2)` the words describe the dataset.
+            describes_data = not mention.formal or _is_dataset(mention.text, datasets)
+            if cites_data and describes_data and not mention.bound:
+                continue
             if mention.variables:
-                settle_read(mention, reader, clues, granted)
+                # In `hares within $V$` the words say nothing of whose V it is.
+                is_subject = not mention.formal or not subject or mention.text in subject
+                aside = Clues(nearby=clues.nearby, ranges=clues.ranges)
+                settle_read(mention, reader, clues if is_subject else aside, granted)
             mentions.append(mention)
     return mentions
 
@@ -41,6 +53,14 @@ def listed_mentions(cell: str, scope: Scope, among: Collection[AgentType] = ()) 
     return [mention for item in items for mention in _item_mentions(item, scope, among, local)]
 
 
+def _subject(item: Tokens) -> set[str]:
+    """The names before an item's first preposition; none if a remark holds all its symbols."""
+    cut = next((place for place, token in enumerate(item) if token.word in PREPOSITIONS), None)
+    if cut is None and not any(token.formal for token in strip_remarks(item)):
+        return set()
+    return {token.text for token in strip_remarks(item[:cut])}
+
+
 def _is_dataset(name: str, datasets: Collection[str]) -> bool:
     return plain_id(name) in datasets or re.fullmatch(r"d\d+", name) is not None
 
@@ -50,7 +70,7 @@ def _items(cell: str, scope: Scope) -> Iterator[tuple[Tokens, Clues]]:
         return
     for clause in split_at(tokenise(cell), {";"}):
         shared = clause_clues(clause, scope)
-        for listed in split_at(clause, {","}):
+        for listed, inherited in listed_items(clause, scope):
             colon = find(listed, {":"})
             if colon and not any(m.variables for m in symbols_in(listed[:colon], scope)):
                 # `Cop: x, y` holds for the rest of the clause.
@@ -59,7 +79,7 @@ def _items(cell: str, scope: Scope) -> Iterator[tuple[Tokens, Clues]]:
                     shared.agents, shared.says_self = heading.agents, heading.says_self
                     shared.says_others = heading.says_others
                     listed = listed[colon + 1 :]
-            clues = item_clues(listed, shared, scope)
+            clues = item_clues(listed, shared, scope, inherited)
             whole = [t for t in strip_remarks(listed) if t.word]
             is_one_name = scope.by_exact_name([w for t in whole for w in words(t.text)])
             for item in [listed] if is_one_name else split_at(listed, {"+", "and", "&"}):

@@ -22,15 +22,11 @@ OTHERS = word_set(
     "all each every any"
 )
 SELF = word_set("self own itself")
-QUALIFIERS = (
-    OTHERS
-    | SELF
-    | NEWBORN
-    | word_set(
-        "current previous next assigned value update set reset increment decrement increase "
-        "decrease change write record store compute recompute append add instance per initial"
-    )
-) - {stem("initial")}
+_WHEN_AND_HOW = word_set(
+    "current previous next assigned value update set reset increment decrement increase decrease "
+    "change write record store compute recompute append add instance per"
+)
+QUALIFIERS = OTHERS | SELF | NEWBORN | _WHEN_AND_HOW
 """Words that say whose, when or how, and leave what a phrase names unchanged."""
 
 # "Energy" is not short for "Max energy".
@@ -174,6 +170,12 @@ class Scope:
         if named:
             yield within(within(self._longer_names(attribute), named), among)
             yield within(self.by_exact_name(attribute), among)
+        # `grass flag` for a flag of GrassCell.
+        for word in sorted(attribute) if len(attribute) > 1 else ():
+            if partly := self.roster.by_part_of_name(word):
+                short = attribute - {word}
+                found = self.by_exact_name(short) or self._longer_names(short)
+                yield within(within(found, partly), among)
 
     def _longer_names(self, short: frozenset[str]) -> list[Declared]:
         rarest = min((self._by_word.get(word, []) for word in short), key=len, default=[])

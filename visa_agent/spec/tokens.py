@@ -8,7 +8,9 @@ from functools import lru_cache
 from visa_agent.spec.symbols import DECORATIONS, LETTERS, Symbol, split_script, unicode_to_latex
 
 MAX_NESTING = 24
-"""Mathematics nested deeper than this is not read: it binds to nothing."""
+MAX_CELL_LENGTH = 10_000
+UNREAD = f"over {MAX_CELL_LENGTH:,} characters long, or nested over {MAX_NESTING} deep"
+"""The one word that stands for text past either limit. It binds to nothing."""
 
 
 class Kind(Enum):
@@ -46,6 +48,8 @@ class Token:
 
 
 Tokens = tuple[Token, ...]
+
+ASSIGNMENTS = {"←", "=", "∼", "→"}
 
 
 def _spellings(table: dict[str, str]) -> dict[str, str]:
@@ -85,14 +89,14 @@ _SILENT = re.compile(
 _GRAMMAR = re.compile(r"if|then|else|for|all|each|and|or|not|in|of|to|via|self|[Tt]rue|[Ff]alse")
 _LEXEME = re.compile(
     r"""(?P<skip>\s+|\[@[^\]]{0,300}\]|\b(?:e\.g|i\.e)\.|'s\b|&(?![&\s])
-        |\\(?:begin|end|label|tag|hspace|cite[pt]?)\*?\{[^{}]*\})
+        |\\(?:begin|end|label|tag|hspace|cite[pt]?)\*?\{(?!d?cases|\w?matrix)[^{}]*\})
     |(?P<equation>\b(?i:eqs?|eqn|equations?)\.?[\s~]*\((?P<id>[^()]{1,80})\)
         |\\(?:eq)?ref\{(?P<label>[^{}]*)\}|\b(?i:eqs?\.|equation)[\s~]*(?P<numbered>[A-Z]?\d+\w?))
     |(?P<toggle>\$+|\\[()\[\]])
     |(?P<code>`[^\W\d]\w*`)
     |(?P<number>\d+(?:(?:\.|\{,\})\d+)*(?:[eE][-+]?\d+)?)
-    |(?P<open>[(\[{]|\\\{|\\lbrace)
-    |(?P<close>[)\]}]|\\\}|\\rbrace)
+    |(?P<open>[(\[{]|\\\{|\\lbrace|\\begin\{\w+\*?\})
+    |(?P<close>[)\]}]|\\\}|\\rbrace|\\end\{\w+\*?\})
     |(?P<name>[^\W\d_][^\W_]*|[∑∏])
     |(?P<command>\\(?:[A-Za-z]+|.))
     |(?P<operator><br/?>|<--|<-(?!\d)|->|=>|[-+*/:=!<>]=|&&|\.\.\.|.)""",
@@ -102,6 +106,8 @@ _SCRIPT = re.compile(r"(?:\\limits)?(\\?_|\^)|'(?!s\b)")
 _ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|[^\s$])")
 _SCRIPT_WORD = re.compile(r"[^\W_]+(?:\.\d+)?|\*|-\d+")
 _TIME_ARGUMENT = re.compile(r"[(\[]((?:[a-z], ?){0,3}t(?: ?[-+] ?\d+)?)[)\]]")
+_CHANGED = re.compile(r" ?([A-Za-z])(?![^\W_])|\{([A-Za-z])\}")
+_ANOTHER_EQUATION = re.compile(r"(?:,| and|, and) \(([\w:.-]{1,80})\)")
 _IDENTIFIER = re.compile(r"[^\W\d_][\w\- ]*\??")
 _ARTICLE_FOLLOWER = re.compile(r" +(?!(?:via|and|or|if|of|for|in|from|by|to)\b)[^\W\d_]{2}| +\$")
 
@@ -115,6 +121,8 @@ def tokenise(text: str, in_math: bool = False) -> Tokens:
             depth = max(0, depth - 1)
         tokens.append(replace(token, depth=depth) if depth else token)
         depth += token.kind is Kind.OPEN
+        if depth > MAX_NESTING or token.text == UNREAD:
+            return (Token(Kind.NAME, UNREAD),)
     return tuple(tokens)
 
 
@@ -127,8 +135,8 @@ class _Scanner:
         self.tokens: list[Token] = []
 
     def scan(self) -> list[Token]:
-        if self.nesting > MAX_NESTING:
-            return [Token(Kind.NAME, "(nested too deeply)", symbol=Symbol("…"), formal=True)]
+        if self.nesting > MAX_NESTING or len(self.text) > MAX_CELL_LENGTH:
+            return [Token(Kind.NAME, UNREAD)]
         while lexeme := _LEXEME.match(self.text, self.place):
             self.place = lexeme.end()
             self._take(lexeme)
@@ -138,10 +146,7 @@ class _Scanner:
         text, start = lexeme[0], lexeme.start()
         match lexeme.lastgroup:
             case "equation":
-                for cited in (lexeme["id"] or lexeme["label"] or lexeme["numbered"] or "").split(
-                    ","
-                ):
-                    self._add(Kind.EQUATION, cited.strip())
+                self._equations(lexeme["id"] or lexeme["label"] or lexeme["numbered"] or "")
             case "toggle":
                 # A dollar sign that nothing closes is a currency.
                 closed = text[0] != "$" or self.text.find("$", self.place) >= 0
@@ -163,9 +168,17 @@ class _Scanner:
             case "operator" | "name":
                 self._operator(text, start)
 
+    def _equations(self, ids: str) -> None:
+        for cited in ids.split(","):
+            self._add(Kind.EQUATION, cited.strip())
+        while another := _ANOTHER_EQUATION.match(self.text, self.place):
+            self._add(Kind.EQUATION, another[1])
+            self.place = another.end()
+
     def _brace(self, text: str, brace: str) -> str:
         """Visible braces keep their sign; those that only group in LaTeX have none."""
-        return "" if self.in_math and text == brace else brace
+        only_groups = (self.in_math and text == brace) or text.startswith(("\\begin", "\\end"))
+        return "" if only_groups else brace
 
     def _add(self, kind: Kind, text: str) -> None:
         self.tokens.append(Token(kind, text, in_math=self.in_math))
@@ -201,9 +214,9 @@ class _Scanner:
             self.tokens.append(Token(Kind.OPERATOR, text, in_math=True, script_sources=sources))
 
     def _name(self, base: str, start: int) -> None:
-        if base == "Δ" and (changed := re.match(r" ?([A-Za-z])\b| ?([A-Za-z])_", self._ahead())):
+        if base == "Δ" and (changed := _CHANGED.match(self.text, self.place)):
             base += changed[1] or changed[2]
-            self.place += changed.end(changed.lastindex or 0)
+            self.place = changed.end()
         lone = len(base) == 1 or base[0] == "Δ"
         if lone and not self.in_math:
             is_article = base in "aAI" and _ARTICLE_FOLLOWER.match(self.text, self.place)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from visa_agent.spec.bound import AgentType, Mention, Variable
 from visa_agent.spec.roster import prose_words
 from visa_agent.spec.scope import OTHERS, SELF, Scope, instance_index
-from visa_agent.spec.tokens import Kind, Tokens
+from visa_agent.spec.tokens import Kind, Tokens, find
 from visa_agent.spec.words import stem
 
 _TABLE_OF_SENSING = "t3"
@@ -54,10 +54,36 @@ def clause_clues(clause: Tokens, scope: Scope) -> Clues:
     return clues
 
 
-def item_clues(item: Tokens, clause: Clues, scope: Scope) -> Clues:
+def listed_items(clause: Tokens, scope: Scope) -> list[tuple[Tokens, list[AgentType]]]:
+    """A clause's items, each with the types that a later remark names for it.
+
+    In `$x_j, y_j$ (Cop)` the remark covers both symbols; in `$x_i$, $y_j$ (Cop)` only the last.
+    """
+    items: list[tuple[Tokens, list[AgentType]]] = []
+    agents: list[AgentType] = []
+    index: tuple[str, ...] = ()
+    end = len(clause)
+    commas = [place for place, token in enumerate(clause) if token.sign == "," and not token.depth]
+    for start in reversed([-1, *commas]):
+        if item := clause[start + 1 : end]:
+            symbol = next((token.symbol for token in item if token.formal), None)
+            own_index = tuple(s for s in symbol.subscripts if s in "ijk") if symbol else ()
+            in_one_span = end < len(clause) and clause[end].in_math
+            if not (len(item) == 1 and own_index == index and (index or in_one_span)):
+                agents = []
+            items.append((item, agents))
+            agents = scope.roster.in_tokens(item[: find(item, {"←"})]) or agents
+            index = own_index
+        end = start
+    return items[::-1]
+
+
+def item_clues(
+    item: Tokens, clause: Clues, scope: Scope, inherited: list[AgentType] | None = None
+) -> Clues:
     said = set(prose_words(item))
     return Clues(
-        agents=scope.roster.in_tokens(item) or clause.agents,
+        agents=scope.roster.in_tokens(item) or inherited or clause.agents,
         nearby=clause.nearby,
         ranges=clause.ranges,
         says_self=bool(said & SELF) or clause.says_self,

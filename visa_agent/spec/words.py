@@ -23,8 +23,8 @@ _ENDINGS = (
     (r"(?<=\w\w)e$", ""),
 )
 _EMPTY = re.compile(
-    r"(?:[-–—−∅Ø⌀]*|\\emptyset|\\varnothing|\\?\{ ?\\?\}|none|nothing|nil|n/?a|no (?:effect|change)s?)"
-    r"\.?(?: ?\(.*\))?",
+    r"(?:[-–—−∅Ø⌀]+|\\emptyset|\\varnothing|\\?\{ ?\\?\}|none|nothing|nil|n/a"
+    r"|no (?:effect|change)s?)\.?(?: ?\(.*\))?|",
     re.IGNORECASE | re.DOTALL,
 )
 _ID_RANGE = re.compile(r"\b([a-z]{1,3})(\d{1,4}) ?(?:-{1,2}|–|\.\.|to) ?\1(\d{1,4})\b")
@@ -78,7 +78,7 @@ def is_empty(cell: str) -> bool:
 def split_list(cell: str, separators: str = ",;") -> list[str]:
     """The items of a cell such as `$M_a, M_b$` or `$(x, y)$`, as written but without dollars."""
     text = re.sub(rf"(?<=[{SUBSCRIPTS}]),(?=[{SUBSCRIPTS}])", "\0", without_math(cell))
-    items = []
+    items: list[str] = []
     for piece in split_outside_brackets(text, separators):
         item = _trim(piece)
         if item.startswith("(") and item.endswith(")") and not without_remarks(item):

@@ -89,9 +89,9 @@ def writes(context: Context) -> Iterator[Finding]:
 def stale_counts(context: Context) -> Iterator[Finding]:
     counts: dict[AgentType, list[Variable]] = defaultdict(list)
     for variable in context.bound.variables:
-        if variable.symbol and variable.endogenous:
-            if agent := context.scope.roster.of_count(variable.symbol):
-                counts[agent].append(variable)
+        agent = variable.symbol and context.scope.roster.of_count(variable.symbol)
+        if agent and variable.endogenous:
+            counts[agent].append(variable)
     for function in context.bound.functions:
         for agent in (*function.creates, *function.removes):
             for count in counts[agent]:
@@ -99,7 +99,8 @@ def stale_counts(context: Context) -> Iterator[Finding]:
                     yield context.warn(
                         "stale-count",
                         place("T4", function.index, "external_effect"),
-                        f"{function.id} changes the number of {agent.name} but not {quote(count.label)}.",
+                        f"{function.id} changes the number of {agent.name} but does not write "
+                        f"{quote(count.label)}.",
                         "Write the count there too, or read the size of the set instead.",
                         place("T2", count.index),
                     )
@@ -110,7 +111,8 @@ def sources(context: Context) -> Iterator[Finding]:
         return
     for variable in context.bound.variables:
         if not variable.endogenous and not vocabulary.is_input(variable.row.value):
-            message = f"{describe(variable)} is exogenous but its Value is {quote(variable.row.value or '---')}."
+            value = quote(variable.row.value or "---")
+            message = f"{describe(variable)} is exogenous but its Value is {value}."
             fix = "Write Input and give its value in T6a, or make it endogenous."
             at = place("T2", variable.index, "value")
             yield context.warn("not-input", at, message, fix, context.supplied(variable))
@@ -125,10 +127,11 @@ def initial_values(context: Context) -> Iterator[Finding]:
         if variable.endogenous and not stated and variable not in started:
             lacking[variable.owner].append(variable)
     for owner, variables in lacking.items():
+        labels = listing(quote(variable.label) for variable in variables)
         yield context.warn(
             "no-initial-value",
             place("T2", variables[0].index, "initial"),
-            f"Nothing gives {owner.name}'s {listing(quote(v.label) for v in variables)} a first value.",
+            f"Nothing gives {owner.name}'s {labels} a first value.",
             "Fill in the Initial value column of T2.",
             *(place("T2", variable.index, "initial") for variable in variables[1:]),
         )

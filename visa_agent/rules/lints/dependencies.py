@@ -45,15 +45,15 @@ def unpinned(context: Context) -> Iterator[Finding]:
                 at = place("Dependencies", index, loose[0])
                 yield context.warn("unpinned", at, message, "State each exactly.")
     for function in context.bound.functions:
-        if _is_learned(function) and plain_id(function.id) not in declared:
-            if loose := _loose_in_tables(context, function):
-                yield context.warn(
-                    "unpinned",
-                    place("T4", function.index, "method"),
-                    f"{function.id} relies on a learned model with no stated {listing(loose)}.",
-                    "Add a row to the Dependencies annex with its version, configuration and seed.",
-                    place("Dependencies"),
-                )
+        is_undeclared = _is_learned(function) and plain_id(function.id) not in declared
+        if is_undeclared and (loose := _loose_in_tables(context, function)):
+            yield context.warn(
+                "unpinned",
+                place("T4", function.index, "method"),
+                f"{function.id} relies on a learned model with no stated {listing(loose)}.",
+                "Add a row to the Dependencies annex with its version, configuration and seed.",
+                place("Dependencies"),
+            )
 
 
 def _is_learned(function: Function) -> bool:

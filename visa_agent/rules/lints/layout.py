@@ -37,7 +37,7 @@ def missing_columns(context: Context) -> Iterator[Finding]:
     for code, fields in context.spec.absent_columns.items():
         if fields and code in BY_CODE and BY_CODE[code].rows(context.spec):
             headings = listing(map(BY_CODE[code].heading, fields))
-            message = f"{code} has no column for {headings}."
+            message = f"{code} has no column for {headings.rstrip('.')}."
             yield context.warn("missing-column", place(code), message, "Add what is missing.")
 
 

@@ -9,11 +9,13 @@ from visa_agent.spec.bound import Action, Mention
 from visa_agent.spec.mentions import defined_in, equation_tokens, symbols_in
 from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import Kind, tokenise
-from visa_agent.spec.words import cited_ids, is_empty, plain_id, without_math, words
+from visa_agent.spec.words import cited_ids, is_empty, plain_id, words
 
 
 def _undeclared(context: Context, at: Place, mention: Mention, where: str = "") -> Finding:
-    message = f"{quote(mention.text)} is not declared{where}.{context.suggestion(mention)}"
+    is_anothers = mention.symbol and context.scope.by_symbol(mention.symbol)
+    guess = "" if is_anothers else context.suggestion(mention)
+    message = f"{quote(mention.text)} is not declared{where}.{guess}"
     return context.warn("undeclared", at, message, "Correct it, or declare it.", place("T2"))
 
 
@@ -137,7 +139,7 @@ def schedule(context: Context) -> Iterator[Finding]:
             if not is_empty(row.agent) and function.owner not in context.scope.roster.known(
                 row.agent
             ):
-                message = f"{function.id} belongs to {function.owner.name}, not to {without_math(row.agent)}."
+                message = f"{function.id} belongs to {function.owner.name} in T4."
                 cell = place("T7a", at.index, "agent")
                 yield context.warn(
                     "schedule-mismatch", cell, message, "Correct the agent or the ID."

@@ -18,7 +18,7 @@ def check(context: Context) -> Iterator[Finding]:
         if agent.single and not is_empty(text):
             yield context.fail(
                 at,
-                f"{agent.name} has one instance and so no peers, yet its diagonal is {quote(text)}.",
+                f"{agent.name} has no peers, being one, yet its diagonal is {quote(text)}.",
                 r"Write $\emptyset$: an agent reads its own state without a grant.",
                 place("T1", agent.index, "quantity"),
             )

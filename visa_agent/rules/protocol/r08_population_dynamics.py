@@ -30,9 +30,9 @@ def check(context: Context) -> Iterator[Finding]:
         elif agent.variable_quantity and agent not in changed:
             yield (context.undecided if unclear else context.fail)(
                 at,
-                f"The number of {agent.name} varies, but no T4 cell plainly creates or removes one.",
-                f"Write `Create {agent.name}` or `Remove {agent.name}` as the External effect of the "
-                "function that does so, or make the Quantity a fixed $N$.",
+                f"The number of {agent.name} varies, but T4 does not plainly create or remove one.",
+                f"Write `Create {agent.name}` or `Remove {agent.name}` as the External effect of "
+                "the function that does so, or make the Quantity a fixed $N$.",
                 place("T4"),
                 place("T7a"),
                 *(place("T4", function.index) for function in context.functions_of[agent]),

@@ -14,7 +14,7 @@ def check(context: Context) -> Iterator[Finding]:
         yield context.fail(
             place("T4", function.index, "id"),
             f"{function.id or 'The function'} is in no row of T7a.",
-            "Schedule it in T7a. If it only sets the model up, move it to the Initialisation annex.",
+            "Schedule it in T7a or, if it is only set-up, move it to the Initialisation annex.",
             place("T7a"),
             place("Initialisation"),
             *declarations(function.self_writes + function.external_writes),

@@ -18,7 +18,8 @@ from visa_agent.spec.words import (
 
 _OWN_CHOICE = re.compile(r"\s*(?:the )?(?:authors?|modell?er|assum|comput|derived)", re.IGNORECASE)
 _DECLARED_NOT_DATA = word_set(
-    "qualitative theoretical theory analytic analytical expected expectation author stylised stylized"
+    "qualitative theoretical theory analytic analytical expected expectation author "
+    "stylised stylized"
 )
 _DATA = word_set(
     "empirical observed observation data dataset database survey census measured measurement "
