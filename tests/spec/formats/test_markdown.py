@@ -80,6 +80,8 @@ REWRITES = {
     "CRLF and a BOM": lambda s: "\ufeff" + s.replace("\n", "\r\n"),
     "prose": lambda s: s.replace("\n\n## ", "\n\nSee T2 | T4 for $5 or *less*.\n\n---\n\n## "),
     "no-break spaces": lambda s: s.replace(" ", "\xa0"),
+    "dashes beside a group": lambda s: s.replace("**World** |  |  |", "**World** | — | -- |"),
+    "set beside a group": lambda s: s.replace("**World** |  |", r"**World** | $\mathcal{E}$ |"),
     "empty rows": lambda s: s.replace("| Energy", "| | | | | | | |\n| Energy"),
     "wrapped row": lambda s: s.replace("Starves below", "Starves\n  below"),
     "comment": lambda s: s + f"\n<!--\n\n{T2_HEADER}| a | b | c | d |\n\n-->\n",
@@ -281,3 +283,11 @@ def test_markup_in_cells_is_inert_when_rendered():
         # Stars in mathematics stay as written, and this renderer knows no mathematics.
         page = renderer.render(to_markdown(awkward_spec(seed)).replace("$q^*$", "$q$"))
         assert set(re.findall(r"<([^\s>/]+)", page)) <= ours, f"seed {seed}"
+
+
+@pytest.mark.parametrize("corner", ["Observer", ""])
+def test_an_agent_may_be_called_observer(corner):
+    table = f"| {corner} | Observer | Ant |\n|-|-|-|\n| **Observer** | ∅ | x |\n| Ant | ∅ | ∅ |"
+    rows = parse_markdown(f"## T3\n\n{table}").sensing
+    assert [row.observer for row in rows] == ["Observer", "Ant"]
+    assert [cell.observed for cell in rows[0].cells] == ["Observer", "Ant"]

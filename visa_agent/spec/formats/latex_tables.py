@@ -82,7 +82,7 @@ class _Tabular:
             if row.cells:
                 row.cells += [text] * columns
             else:
-                row.banner = columns > 1 or any(node.text in _EMPHASIS for node in _walk(cell))
+                row.banner = columns > 1 or not _EMPHASIS.isdisjoint(_commands(cell))
                 row.cells += [text, *[""] * (columns - 1)]
         self.rows.append(row)
 
@@ -99,10 +99,9 @@ class _Tabular:
         return text
 
 
-def _walk(nodes: Sequence[Node]) -> Iterator[Node]:
+def _commands(nodes: Sequence[Node]) -> Iterator[str]:
     for node in nodes:
-        yield node
-        yield from _walk(node.children)
+        yield from [node.text] if node.kind == "command" else _commands(node.children)
 
 
 def _first_line(cells: list[list[Node]]) -> int:

@@ -9,6 +9,7 @@ from visa_agent.spec.formats.assemble import NOTES_HEADING, is_plain_prose, is_t
 from visa_agent.spec.formats.blocks import Block, Formula, Grid, GridRow, Heading, Literal, Prose
 from visa_agent.spec.formats.equations import introduced, lead_in
 from visa_agent.spec.formats.names import EXTRA_PREFIX, match_columns, name_key, tables_named
+from visa_agent.spec.formats.recognise import SPANNING_LABELS
 from visa_agent.spec.formats.rows import bare_number, is_agent_heading, is_placeholder
 from visa_agent.spec.model import Equation, Spec
 from visa_agent.spec.tables import TABLES, Table
@@ -163,7 +164,7 @@ def _grid(
 
 def _open_heading(table: Table, column: _OpenColumn) -> str:
     is_extra, heading, _ = column
-    reserved = match_columns(table, [heading]) or not name_key(heading)
+    reserved = match_columns(table, [heading]) or name_key(heading) in SPANNING_LABELS
     if not is_extra:
         plain = is_agent_heading(heading) and not reserved
         return heading if plain else Literal(heading)

@@ -187,7 +187,7 @@ def _readings(code: str, heading: str) -> list[tuple[int, str]]:
     return [
         (len(spellings) + rank, field)
         for rank, (full, field) in enumerate(spellings)
-        if _abbreviates(words, full)
+        if full[0][:3] == words[0][:3] and _abbreviates(words, full)
     ]
 
 

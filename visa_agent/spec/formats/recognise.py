@@ -9,6 +9,7 @@ from visa_agent.spec.tables import BY_CODE, TABLES, Table
 
 _HEADER_WITHIN = 4
 """A title or a row of spanning labels may stand above the header."""
+SPANNING_LABELS = {"", "observed", "observedagent", "activeagent", "passiveagent"}
 
 
 class Likeness(IntEnum):
@@ -28,26 +29,24 @@ class Match:
 
 
 def recognise(grid: Grid, announced: tuple[Table, ...]) -> Match | None:
+    sensing = BY_CODE["T3"]
     best: Match | None = None
     for index, row in enumerate(grid.rows[:_HEADER_WITHIN]):
+        # Further down, "Observer" is a row for an agent of that name, as NetLogo has one.
+        titles_above = not any(any(above.cells[1:]) for above in grid.rows[:index])
+        if titles_above and _is_sensing_corner(row.cells[0]):
+            return Match(sensing, Likeness.CLEAR, _sensing_header(grid, index), 1)
         match = _match_header(row, index, announced)
         if match and (best is None or match.likeness > best.likeness):
             best = match
         if best and best.likeness is Likeness.CLEAR:
-            break
-    sensing = BY_CODE["T3"]
-    if best and best.likeness is Likeness.CLEAR and best.table is not sensing:
-        return best
-    if best and best.table is sensing:
-        return Match(sensing, Likeness.CLEAR, _sensing_header(grid, best.header_index), 1)
+            return best
     if sensing in announced and len(grid.rows[0].cells) > 1:
         return Match(sensing, Likeness.WEAK, _sensing_header(grid, 0), 1)
     return best
 
 
 def _match_header(row: GridRow, index: int, announced: tuple[Table, ...]) -> Match | None:
-    if _is_sensing_corner(row.cells[0]) and not (index and announced and not row.banner):
-        return Match(BY_CODE["T3"], Likeness.CLEAR, index, 1)
     ranked = []
     for table in sorted(TABLES, key=lambda table: table not in announced):
         if table.code == "T3" or (table.annex and table not in announced):
@@ -79,14 +78,14 @@ def _is_sensing_corner(cell: str) -> bool:
 
 def _sensing_header(grid: Grid, start: int) -> int:
     """The row that names the observed types, below any row of labels such as "Observed"."""
-    for index in range(start, min(len(grid.rows) - 1, _HEADER_WITHIN)):
-        labels, below = grid.rows[index].cells[1:], grid.rows[index + 1].cells[0]
-        only_labels = all(
-            not isinstance(cell, Literal) and name_key(cell) in ("", "observed", "observedagent")
-            for cell in labels
-        )
-        under_corner = not isinstance(below, Literal) and (not below or _is_sensing_corner(below))
-        if not (under_corner or (labels and only_labels)):
-            return index
-        start = index + 1
+    while start < min(len(grid.rows) - 1, _HEADER_WITHIN):
+        labels, corner = grid.rows[start].cells[1:], grid.rows[start + 1].cells[0]
+        if any(isinstance(cell, Literal) for cell in (*labels, corner)):
+            break
+        keys = [name_key(cell) for cell in labels]
+        spans = "" in keys or len(set(keys)) < len(keys)
+        under_corner = not corner or _is_sensing_corner(corner)
+        if not ((spans and under_corner) or (keys and SPANNING_LABELS.issuperset(keys))):
+            break
+        start += 1
     return start

@@ -90,8 +90,13 @@ class RowReader:
 
     def _is_banner(self, row: GridRow) -> bool:
         label, *rest = row.cells
-        if any(map(_written, rest)) or not label or isinstance(label, Literal):
+        if not label or isinstance(label, Literal):
             return False
+        if any(map(_written, rest)):
+            # People pad a bold label with dashes, or put the agent's set beside it.
+            beside = [cell for cell in rest if not is_placeholder([cell])]
+            padded = row.banner and bool(self.table.group) and len(beside) <= 1
+            return padded and all(map(self._names_group, [label, *beside]))
         if row.banner or (not rest and len(self.header) > 1):
             return True
         return bool(self.table.group) and self._names_group(label)
