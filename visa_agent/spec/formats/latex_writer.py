@@ -1,7 +1,6 @@
 """A spec as a LaTeX document for pdflatex, which also reads back unchanged."""
 
 import re
-from math import sqrt
 
 from visa_agent.spec.formats.blocks import Block, Formula, Grid, GridRow, Heading, Prose
 from visa_agent.spec.formats.equations import has_label
@@ -88,8 +87,15 @@ def _bold(text: str) -> str:
 
 
 def _shares(rows: list[GridRow]) -> list[float]:
-    """Each column's share of the line, growing with its longest cell but more slowly."""
-    cells = zip(*(row.cells for row in rows if not row.banner), strict=True)
-    printed = ((re.sub(r"\\[A-Za-z]+", "x", cell) for cell in column) for column in cells)
-    weights = [sqrt(min(max(3, *map(len, column)), 120)) for column in printed]
-    return [0.995 * weight / sum(weights) for weight in weights]
+    """Each column's share of the line."""
+    columns = zip(*(row.cells for row in rows if not row.banner), strict=True)
+    weights = [max(map(_room, column)) for column in columns]
+    total = sum(weights) / 0.995
+    return [weight / total for weight in weights]
+
+
+def _room(cell: str) -> float:
+    """Room for a cell's longest word, and a little more the more there is to wrap."""
+    printed = re.sub(r"[${}]", "", re.sub(r"\\[A-Za-z]+", " ", cell))
+    longest_word = max(map(len, re.split(r"[\s,]", printed)))
+    return 2 + min(longest_word, 28) + min(len(printed), 120) / 5
