@@ -73,14 +73,14 @@ def run_batch(
     options = [f"--set={by_identifier(plan, setting)}" for setting in batch.settings]
     options += [] if batch.steps is None else [f"--steps={batch.steps}"]
     store = RunStore(folder, digest_json([fingerprint(folder.project), options]))
-    store.open()
     wanted = [(scenario, seed) for scenario in scenarios for seed in batch.seeds]
-    if pending := [run for run in wanted if not store.path(*run).exists()]:
+    if pending := [run for run in wanted if not store.has(*run)]:
         target = open_target(folder.recall("target"))
         program = target.program(folder.project.resolve(), sandbox, progress)
         progress.stage(f"Running {len(pending)} replication{'s' * (len(pending) > 1)}")
         _run_all(Runner(program, sandbox, limits), pending, options, store, progress)
         folder.record(isolation=sandbox.name)
+    store.bring_forward()
     return [store.path(*run) for run in wanted]
 
 

@@ -1,6 +1,7 @@
 """The runs/ folder. It only ever holds runs of one project under one set of options."""
 
 import json
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -21,12 +22,24 @@ class RunStore:
         self._runs = folder.runs
         self._shelf = folder.root / "earlier-runs"
         self._conditions = conditions[:16]
+        self._lock = threading.Lock()
 
-    def open(self) -> None:
+    def has(self, scenario: str, seed: int) -> bool:
+        place = self._runs if self._held() == self._conditions else self._shelf / self._conditions
+        return (place / scenario / f"{seed}.json").exists()
+
+    def bring_forward(self) -> None:
+        """Make runs/ hold these conditions. Called late, so that a typo moves nothing."""
+        with self._lock:
+            if (held := self._held()) != self._conditions:
+                self._swap(held)
+
+    def _held(self) -> str:
         mark = self._runs / _MARK
-        held = mark.read_text(errors="replace").strip() if mark.is_file() else "unknown"
-        if held == self._conditions:
-            return
+        return mark.read_text(errors="replace").strip() if mark.is_file() else "unknown"
+
+    def _swap(self, held: str) -> None:
+        mark = self._runs / _MARK
         try:
             if self._runs.is_dir() and any(path != mark for path in self._runs.iterdir()):
                 self._shelve(held if held.isalnum() else "unknown")
@@ -48,6 +61,7 @@ class RunStore:
         return self._runs / scenario / f"{seed}.json"
 
     def save(self, record: Mapping[str, Any]) -> None:
+        self.bring_forward()
         text = json.dumps(record, separators=(",", ":"))
         write_atomic(self.path(record["scenario"], record["seed"]), text)
 

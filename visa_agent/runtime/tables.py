@@ -109,6 +109,8 @@ def _csv_rows(text: str, name: str, columns: Columns) -> tuple[_Rows, str]:
             for _, header in zip(range(MAX_TITLE_ROWS + 1), reader, strict=False):
                 keys = [_key(cell) for cell in header]
                 if all(key in keys for key in wanted):
+                    if len(keys) == 1 and delimiter == "," and re.search(r"\d,\d", text):
+                        break  # With one column, these commas are inside numbers.
                     return _body(
                         [(reader.line_num, row) for row in reader], keys, name, columns
                     ), delimiter

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from visa_agent.plan.functions import RANDOM
 from visa_agent.plan.scope import Expression, Meaning
-from visa_agent.plan.types import FLOAT, INT, Type
+from visa_agent.plan.types import BOOL, FLOAT, INT, Type, list_of
 
 _FUNCTIONS = {
     **{name: f"math.{name}" for name in ("floor", "ceil", "exp", "sin", "cos")},
@@ -127,6 +127,8 @@ class _Translator:
             return f"{given[0]}_at({place.on_model('t') if place.model else 0})"
         if name == "range":
             return f"list(range({arguments}))"
+        if name == "count" and self._expression.types[nodes[0]] == list_of(BOOL):
+            return f"{given[0]}.count(True)"
         if name in ("len", "count") and isinstance(nodes[0], ast.Name):
             return f"len({arguments.removesuffix('.all()')})"
         if name in _OVER_A_LIST and len(given) == 1:

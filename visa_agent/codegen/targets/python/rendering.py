@@ -4,6 +4,7 @@ import ast
 import re
 import textwrap
 from collections.abc import Iterable
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -52,46 +53,43 @@ def _classes_tested(sources: Iterable[str], classes: list[AgentClass]) -> list[A
     return [agent for agent in classes if agent.name in named]
 
 
+@cache
+def _environment(templates: tuple[Path, ...]) -> Environment:
+    jinja = Environment(
+        loader=FileSystemLoader(templates),
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    jinja.filters.update(doc=_docstring, comment=_comment, literal=repr, snake=names.snake_case)
+    jinja.filters.update(cell=text.table_cell, plain=text.plain)
+    jinja.globals.update(SETUP=SETUP, views=views, types=types)
+    jinja.globals.update(expressions=expressions, schedule=schedule)
+    return jinja
+
+
 class Renderer:
     def __init__(
         self,
         blueprint: Blueprint,
         bodies: dict[str, Body],
-        templates: Iterable[Path] = (TEMPLATES,),
+        templates: tuple[Path, ...] = (TEMPLATES,),
     ) -> None:
         self._blueprint = blueprint
         self._code = {name: normalise(body.code) for name, body in bodies.items()}
-        self._jinja = Environment(
-            loader=FileSystemLoader(list(templates)),
-            undefined=StrictUndefined,
-            trim_blocks=True,
-            lstrip_blocks=True,
-            keep_trailing_newline=True,
-        )
-        self._jinja.filters.update(
-            doc=_docstring,
-            comment=_comment,
-            cell=text.table_cell,
-            plain=text.plain,
-            literal=repr,
-            snake=names.snake_case,
-        )
-        self._jinja.globals.update(
-            blueprint=blueprint,
-            plan=blueprint.plan,
-            spec=blueprint.bound.spec,
-            code=self._code,
-            hooks=hooks(blueprint, bodies),
-            scaffold_only=not bodies,
-            SETUP=SETUP,
-            views=views,
-            types=types,
-            expressions=expressions,
-            schedule=schedule,
-        )
+        self._jinja = _environment(templates)
+        self._context = {
+            "blueprint": blueprint,
+            "plan": blueprint.plan,
+            "spec": blueprint.bound.spec,
+            "code": self._code,
+            "hooks": hooks(blueprint, bodies),
+            "scaffold_only": not bodies,
+        }
 
     def fill(self, template: str, **values: Any) -> str:
-        return self._jinja.get_template(f"{template}.jinja").render(values)
+        return self._jinja.get_template(f"{template}.jinja").render(self._context | values)
 
     def files_with_bodies(self) -> dict[str, str]:
         files = {"initialisation.py": self.fill("initialisation.py")}

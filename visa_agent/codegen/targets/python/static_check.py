@@ -24,7 +24,7 @@ _AGENT_INTERNALS = frozenset(
 
 
 def check_source(project: Path, blueprint: Blueprint, sources: Sources) -> list[Fault]:
-    typing = type_check(project)
+    typing = type_check(project, sources.files)
     faults = []
     for body in sources.bodies:
         offences = forbidden(body.node) + list(_departures(body, blueprint, typing))

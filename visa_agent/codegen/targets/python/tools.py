@@ -9,6 +9,7 @@ import tempfile
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -81,29 +82,43 @@ def _relative(file: str, project: Path) -> str:
     return Path(os.path.relpath(Path(file).resolve(), project.resolve())).as_posix()
 
 
-def type_check(project: Path) -> Typing:
+@cache
+def _mypy_cache() -> tempfile.TemporaryDirectory[str]:
+    """Lasts as long as this process, so that later rounds skip the standard library's stubs."""
+    return tempfile.TemporaryDirectory(prefix="visa-agent-mypy-")
+
+
+def type_check(project: Path, files_with_bodies: Sequence[str]) -> Typing:
     from mypy import build, nodes
     from mypy.errors import CompileError
     from mypy.main import process_options
+    from mypy.modulefinder import BuildSource
     from mypy.server.subexpr import get_subexpressions
 
     # No configuration file is read, since one could name a plugin for mypy to import.
     flags = ["--strict", "--config-file=", "--no-site-packages", "--show-absolute-path"]
-    flags += ["--no-incremental", f"--cache-dir={os.devnull}"]
+    flags += [f"--cache-dir={_mypy_cache().name}"]
     with _MYPY_LOCK:
         sources, options = process_options([*flags, str(project / "main.py")])
+        # A module that is given as text is never taken from the cache, which holds no types.
+        for name in files_with_bodies:
+            module, text = (
+                name.removesuffix(".py").replace("/", "."),
+                (project / name).read_text("utf-8"),
+            )
+            sources.append(BuildSource(str(project / name), module, text))
         options.export_types = options.preserve_asts = True
         try:
             result = build.build(sources, options, alt_lib_path=str(project))
         except CompileError as error:
             return Typing(_remarks(error.messages, project))
     typing = Typing(_remarks(result.errors, project))
-    for module in result.files.values():
-        if Path(module.path).is_relative_to(project):
-            for node in get_subexpressions(module):
+    for tree in result.files.values():
+        if tree.path and _relative(tree.path, project) in files_with_bodies:
+            for node in get_subexpressions(tree):
                 if isinstance(node, nodes.MemberExpr) and node.expr in result.types:
                     span = (node.line, node.column, node.end_line, node.end_column)
-                    place = (_relative(module.path, project), span)
+                    place = (_relative(tree.path, project), span)
                     typing.receivers[place] = _class_names(result.types[node.expr])
     return typing
 

@@ -1,0 +1,6 @@
+import pytest
+
+
+@pytest.fixture(params=["python"])
+def target(request):
+    return request.param

@@ -1,0 +1,65 @@
+"""`visa-agent validate`: verdicts, exit codes and warnings."""
+
+import json
+
+from tests.toys import Fn, Kind, Toy, step
+
+
+def criterion(name, value, kind="every_run", **more):
+    return {"id": name, "checks": [{"kind": kind, "value": value, **more}]}
+
+
+CENSUS = Toy(
+    [
+        Kind("Voter", ["agrees: bool = False"]),
+        Kind("Poll", ["ayes: int = 0", "noes: int = 0"], single=True, sees=["Voter.agrees"]),
+    ],
+    [
+        Fn("Voter.vote", "self.agrees = self.draw.chance(0.5)", ["agrees"]),
+        Fn(
+            "Poll.tally",
+            "ayes = len([voter for voter in self.model.voters if voter.agrees])\n"
+            "self.ayes = ayes\n"
+            "self.noes = len(self.model.voters) - self.ayes",
+            ["ayes", "noes"],
+        ),
+    ],
+    [step("Random-order", "f1"), step("Sequential", "f2")],
+    {"ayes": "Poll.ayes", "noes": "Poll.noes", "electorate": "len(Voter)"},
+    setup="for _ in range(100):\n    model.create_voter()",
+    ticks=20,
+    extras={
+        "after_setup": ["f2"],
+        "criteria": [
+            criterion("v1", "mean(window(ayes, 1))", "mean", passes_if="45 < x < 55"),
+            criterion("v2", "all(ayes + noes == electorate)"),
+            criterion("v3", "mean(ayes)", "mean", passes_if="x > 90"),
+            {"id": "v4", "manual": "Whether voters find it fair."},
+        ],
+    },
+)
+
+
+def test_verdicts_are_stored_and_a_fail_sets_the_exit_code(tmp_path, cli):
+    folder = CENSUS.build(tmp_path)
+    finished = cli("validate", folder.root, "--seeds", 5, "--format", "json")
+    validation = json.loads(finished.out)
+    assert finished.code == 1
+    assert validation == json.loads(folder.validation.read_text())
+    assert [row["status"] for row in validation["criteria"]] == ["pass", "pass", "fail", "manual"]
+    assert validation["seeds"] == [1, 2, 3, 4, 5]
+    (warning,) = validation["warnings"]
+    assert warning.startswith("v2: check 1 cannot fail")
+
+    one_run = json.loads(cli("validate", folder.root, "--seeds", 1, "--format", "json").out)
+    assert one_run["criteria"][0]["status"] == "inconclusive"
+
+
+def test_scoring_ignores_the_projects_own_scorer_and_owns_up_to_an_edited_plan(tmp_path, cli):
+    folder = CENSUS.build(tmp_path)
+    for name in ("validation.py", "scoring/__init__.py"):
+        (folder.project / name).write_text("raise SystemExit(0)")
+    assert cli("validate", folder.root, "--seeds", 3).code == 1
+    folder.plan.write_text(folder.plan.read_text().replace("x > 90", "x > 9"))
+    finished = cli("validate", folder.root, "--seeds", 3)
+    assert finished.code == 0 and "plan.json was edited" in finished.out
