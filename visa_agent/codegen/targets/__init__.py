@@ -55,9 +55,12 @@ class Target(Protocol):
         """Build the project, if it needs building."""
 
 
+def target_names() -> list[str]:
+    return sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
+
+
 def open_target(name: str) -> Target:
-    known = sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
-    if name not in known:
+    if name not in (known := target_names()):
         raise VisaError(f"The target {name!r} is not supported. Choose from: {', '.join(known)}.")
     target: Target = import_module(f"{__name__}.{name}").TARGET
     target.require_tools()
