@@ -68,7 +68,8 @@ def test_mangled_cells_give_a_report(seed, places, pieces):
 
 def mangle(spec, chance, pieces):
     rows = [row for table in TABLES for row in table.rows(spec) or ()]
-    for row in (*rows, *(cell for row in spec.sensing for cell in row.cells)):
+    cells = [cell for row in spec.sensing for cell in row.cells]
+    for row in rows + cells:
         for name, text in list(row):
             if isinstance(text, str) and chance.random() < 0.2:
                 start, end = sorted(chance.randint(0, len(text)) for _ in range(2))

@@ -104,15 +104,15 @@ def _bind_implied(function: Function, rest: Tokens, scope: Scope, granted: set[V
 
 
 def _bind_schedule(bound: BoundSpec, scope: Scope) -> None:
-    functions: dict[str, list[Function]] = defaultdict(list)
+    functions: dict[str, dict[AgentType, Function]] = defaultdict(dict)
     for function in bound.functions:
-        functions[plain_id(function.id)].append(function)
+        functions[plain_id(function.id)].setdefault(function.owner, function)
     for row in bound.spec.schedule or ():
         acting = scope.roster.known(row.agent)
         mode = vocabulary.execution_mode(row.mode)
         for cited in cited_ids(row.id, functions, "f"):
-            named = functions.get(cited, [])
-            for function in [each for each in named if each.owner in acting] or named:
+            named = functions.get(cited, {})
+            for function in [named[agent] for agent in acting if agent in named] or named.values():
                 bound.schedule.append(Activation(without_math(row.step), function, mode, row))
 
 

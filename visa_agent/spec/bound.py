@@ -50,6 +50,8 @@ class Variable:
     index: int = 0
     """Its row of T2."""
     symbol: Symbol | None = None
+    labels: frozenset[str] = frozenset()
+    """The scripts of its symbol that are part of the name rather than indices."""
     writers: list[str] = field(default_factory=list)
     """The function IDs in its Value cell, as `plain_id` spells them."""
 

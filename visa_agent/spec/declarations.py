@@ -13,6 +13,10 @@ from visa_agent.spec.tokens import tokenise
 from visa_agent.spec.words import cited_ids, is_empty, plain_id, split_list
 
 
+MAX_SYMBOLS_IN_ROW = 100
+"""A row that lists more counts as one with no symbol."""
+
+
 def declare_variables(spec: Spec, roster: Roster) -> list[Variable]:
     ids = {plain_id(row.name): plain_id(row.id) for row in spec.functions or ()}
     ids |= {plain_id(row.id): plain_id(row.id) for row in spec.functions or ()}
@@ -51,7 +55,10 @@ def _symbols(cell: str) -> list[tuple[str, Symbol | None]]:
     if is_empty(cell):
         return []
     items = (item for item in split_list(cell) if not re.fullmatch(r"\\[lc]?dots|\.\.\.|…", item))
-    return [(item, parse_symbol(item)) for item in items]
+    distinct = list(dict.fromkeys(items))
+    if len(distinct) > MAX_SYMBOLS_IN_ROW:
+        return []
+    return [(item, parse_symbol(item)) for item in distinct]
 
 
 def parse_symbol(text: str) -> Symbol | None:

@@ -78,6 +78,8 @@ class Scope:
         spellings = [frozenset(words(name)) for name in names]
         if symbol := declared.symbol:
             signature = _signature(declared, symbol)
+            if isinstance(declared, Variable):
+                declared.labels = signature.labels
             self._symbols[symbol.base, symbol.decorations, signature.labels].append(signature)
             if len(symbol.base) > 1 and not symbol.decorations:
                 spellings.append(frozenset(words(" ".join((symbol.base, *signature.labels)))))
@@ -185,8 +187,7 @@ class Scope:
 
 def instance_index(symbol: Symbol, variable: Variable) -> str:
     """The subscript with which a use, or the declaration itself, picks an instance."""
-    labels = _signature(variable, variable.symbol).labels if variable.symbol else frozenset()
-    return next((s for s in symbol.subscripts if s not in labels and not is_time(s)), "")
+    return next((s for s in symbol.subscripts if s not in variable.labels and not is_time(s)), "")
 
 
 def name_key(declared: Declared) -> object:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 _LOWER = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho"
 _GREEK_NAMES = f"{_LOWER} varsigma sigma tau upsilon phi chi psi omega"
@@ -72,9 +73,10 @@ class Symbol:
 
 
 def is_time(script: str) -> bool:
-    return _TIME.fullmatch(script) is not None
+    return "t" in script and _TIME.fullmatch(script) is not None
 
 
+@lru_cache(maxsize=1024)
 def split_script(source: str) -> tuple[str, ...]:
     """The comma-separated parts of a subscript or superscript, with fonts and spacing removed."""
     parts: list[str] = []

@@ -112,7 +112,7 @@ _IDENTIFIER = re.compile(r"[^\W\d_][\w\- ]*\??")
 _ARTICLE_FOLLOWER = re.compile(r" +(?!(?:via|and|or|if|of|for|in|from|by|to)\b)[^\W\d_]{2}| +\$")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=32_768)
 def tokenise(text: str, in_math: bool = False) -> Tokens:
     """Never fails: what is not understood becomes an operator that means nothing."""
     depth, tokens = 0, []

@@ -27,7 +27,8 @@ class Clues:
 
     def named(self, mention: Mention) -> list[Variable]:
         """The candidates whose owner the cell spells out."""
-        if symbol := mention.symbol:
+        symbol = mention.symbol
+        if symbol and (self.ranges or any(len(script) > 1 for script in symbol.subscripts)):
             ranged = [
                 variable
                 for variable in mention.variables

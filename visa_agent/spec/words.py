@@ -92,6 +92,7 @@ def _trim(item: str) -> str:
     return re.sub(r"^(?:\\[,;:! ]|\\q?quad|\s)+|\\[,;:!]$", "", item.rstrip())
 
 
+@lru_cache(maxsize=8192)
 def plain_id(text: str) -> str:
     """`f5'`, `F5′` and `$f_{5}^\\prime$` are one identifier."""
     return re.sub(r"\s", "", _id_text(text))

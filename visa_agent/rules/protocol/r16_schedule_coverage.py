@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from visa_agent.rules.context import Context, declarations, listing, place, quote
 from visa_agent.rules.report import Finding
 from visa_agent.rules.rule import Example, Rule
-from visa_agent.spec.words import cited_ids
+from visa_agent.spec.words import cited_ids, plain_id
 
 
 def check(context: Context) -> Iterator[Finding]:
-    unscheduled = [f for f in context.bound.functions if not context.scheduled(f)]
-    for function in unscheduled:
+    scheduled = {plain_id(activation.function.id) for activation in context.bound.schedule}
+    for function in context.bound.functions:
+        if plain_id(function.id) in scheduled:
+            continue
         yield context.fail(
             place("T4", function.index, "id"),
             f"{function.id or 'The function'} is in no row of T7a.",
