@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
-from typing import Protocol
+from typing import Literal, Protocol
 
 from visa_agent.codegen.bodies import Body, Fault
 from visa_agent.errors import VisaError
@@ -20,12 +20,24 @@ TRIAL_LIMITS = Limits(wall_seconds=600, cpu_seconds=240)
 
 
 @dataclass(frozen=True)
+class Build:
+    """Whether to compile, and the work ahead, from which "auto" judges whether that pays."""
+
+    mode: Literal["auto", "always", "never"] = "auto"
+    runs: int = 1
+    steps: int | None = None
+    """None means as many as the model's own stopping rule takes."""
+
+
+@dataclass(frozen=True)
 class Program:
     """How to start a project in the sandbox. It takes the options of `runtime.launch`."""
 
     argv: Sequence[str]
     readable: Sequence[Path]
     env: Mapping[str, str] = field(default_factory=dict)
+    engine: str = "interpreted"
+    """What runs the model, in words for the user."""
 
 
 class Target(Protocol):
@@ -51,8 +63,10 @@ class Target(Protocol):
     def blame(self, project: Path, blueprint: Blueprint, error_output: str) -> Fault:
         """The body that a crash came from."""
 
-    def program(self, project: Path, sandbox: Sandbox, progress: Progress) -> Program:
-        """Build the project, if it needs building."""
+    def program(
+        self, project: Path, sandbox: Sandbox, progress: Progress, build: Build | None = None
+    ) -> Program:
+        """Build the project, if it needs building. Without `build`, do the least that runs it."""
 
 
 def target_names() -> list[str]:

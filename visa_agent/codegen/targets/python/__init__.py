@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from visa_agent.codegen.bodies import Body, Fault
-from visa_agent.codegen.targets import Program
+from visa_agent.codegen.targets import Build, Program
 from visa_agent.codegen.targets.python import restrictions, static_check, strict_run
 from visa_agent.codegen.targets.python.rendering import Renderer, copied_package, runtime_files
 from visa_agent.codegen.targets.python.sources import Sources
@@ -40,7 +40,9 @@ class PythonTarget:
     def blame(self, project: Path, blueprint: Blueprint, error_output: str) -> Fault:
         return strict_run.blame(project, Sources(project, blueprint), error_output)
 
-    def program(self, project: Path, sandbox: Sandbox, progress: Progress) -> Program:
+    def program(
+        self, project: Path, sandbox: Sandbox, progress: Progress, build: Build | None = None
+    ) -> Program:
         return Program([*strict_run.PYTHON, str(project / "main.py")], [project])
 
 
