@@ -13,15 +13,8 @@ from visa_agent.errors import VisaError, WaitingForReply
 
 # Each is the function of that name in the module of that name.
 COMMANDS = (
-    "reproduce",
-    "author",
-    "check",
-    "convert",
-    "code",
-    "run",
-    "validate",
-    "compare",
-    "doctor",
+    *("reproduce", "author", "check", "convert", "code", "run", "validate", "compare", "report"),
+    *("sweep", "bench", "install", "mcp", "doctor"),
 )
 
 

@@ -7,11 +7,10 @@ import typer
 
 from visa_agent import authoring
 from visa_agent.cli import provider_options
-from visa_agent.cli.check_assist import Rounds, conversing
 from visa_agent.cli.console import show, terminal_progress
 from visa_agent.decoding import read_text
 from visa_agent.folder import MAX_STORED_BYTES, RunFolder
-from visa_agent.llm import ProviderOptions
+from visa_agent.llm import ProviderOptions, conversing
 from visa_agent.rules import render_text
 from visa_agent.sources import read_sources
 
@@ -32,7 +31,7 @@ def author(
             "--output", "-o", metavar="DIR", help="The run folder. By default, visa-runs/SOURCE."
         ),
     ] = None,
-    rounds: Rounds = authoring.DEFAULT_ROUNDS,
+    rounds: provider_options.Rounds = authoring.DEFAULT_ROUNDS,
     provider: provider_options.ProviderName = None,
     model: provider_options.ModelName = None,
     base_url: provider_options.BaseUrl = None,

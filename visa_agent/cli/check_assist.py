@@ -6,9 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from visa_agent.authoring import DEFAULT_ROUNDS, default_folder
 from visa_agent.authoring.history import History, Round, write_history
@@ -19,16 +16,12 @@ from visa_agent.authoring.summary import describe_repair
 from visa_agent.cli.console import terminal_progress
 from visa_agent.files import write_atomic
 from visa_agent.folder import RunFolder
-from visa_agent.llm import Conversation, ProviderOptions, open_provider
+from visa_agent.llm import Conversation, ProviderOptions, conversing
 from visa_agent.progress import Progress
 from visa_agent.rules import check_spec
 from visa_agent.sources import read_sources
 from visa_agent.spec.formats import read_spec, to_markdown, write_spec
 from visa_agent.spec.model import Spec
-
-Rounds = Annotated[
-    int, typer.Option("--rounds", metavar="COUNT", min=0, help="The most repair rounds to try.")
-]
 
 
 @dataclass(frozen=True)
@@ -45,20 +38,6 @@ class ReviewedFile:
     advice: list[Advice]
     """Dataclasses of plain values, so `asdict` gives their JSON form."""
     text: str
-
-
-@contextmanager
-def conversing(
-    options: ProviderOptions, folder: RunFolder, progress: Progress
-) -> Iterator[Conversation]:
-    """A conversation whose usage is reported at the end, even if the work fails."""
-    provider = open_provider(options, folder)
-    conversation = Conversation(provider, folder, progress, token_budget=options.max_tokens)
-    try:
-        yield conversation
-    finally:
-        if folder.transcript.exists() and (usage := conversation.usage_summary()):
-            progress.note(usage)
 
 
 def repair_file(

@@ -6,13 +6,12 @@ from typing import Annotated
 import typer
 
 from visa_agent.cli import provider_options, run_options
-from visa_agent.cli.check_assist import Rounds, conversing
 from visa_agent.cli.console import show, terminal_progress
 from visa_agent.codegen.adoption import adopt, folder_for
 from visa_agent.codegen.stage import CodeOptions, generate_code, require_consistent
 from visa_agent.codegen.targets import DEFAULT_TARGET, open_target
 from visa_agent.codegen.writing import DEFAULT_ROUNDS
-from visa_agent.llm import ProviderOptions
+from visa_agent.llm import ProviderOptions, conversing
 from visa_agent.sandbox import open_sandbox
 from visa_agent.spec.formats import read_spec
 
@@ -23,7 +22,7 @@ def code(
     target: run_options.TargetName = DEFAULT_TARGET,
     partial: run_options.Partial = False,
     data: run_options.DataFiles = None,
-    rounds: Rounds = DEFAULT_ROUNDS,
+    rounds: provider_options.Rounds = DEFAULT_ROUNDS,
     provider: provider_options.ProviderName = None,
     model: provider_options.ModelName = None,
     base_url: provider_options.BaseUrl = None,

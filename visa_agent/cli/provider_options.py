@@ -54,3 +54,6 @@ TokenBudget = Annotated[
         rich_help_panel=_PANEL,
     ),
 ]
+Rounds = Annotated[
+    int, typer.Option("--rounds", metavar="COUNT", min=0, help="The most repair rounds to try.")
+]

@@ -1,7 +1,7 @@
 """Asking a language model for typed replies. The vendors' SDKs load only when they are used."""
 
 from visa_agent.llm.conversation import Conversation, NoUsableReply
-from visa_agent.llm.options import ProviderOptions, open_provider
+from visa_agent.llm.options import ProviderOptions, conversing, open_provider
 from visa_agent.llm.provider import Provider, ProviderError, Reply, Request, Usage
 
 __all__ = [
@@ -13,5 +13,6 @@ __all__ = [
     "Reply",
     "Request",
     "Usage",
+    "conversing",
     "open_provider",
 ]

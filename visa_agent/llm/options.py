@@ -1,16 +1,20 @@
 """Chooses a provider from the user's options and the keys that are present."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from visa_agent.errors import VisaError
 from visa_agent.folder import RunFolder
+from visa_agent.llm.conversation import Conversation
 from visa_agent.llm.exchange import ExchangeProvider
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
 from visa_agent.llm.provider import Provider
 from visa_agent.llm.replay import ReplayProvider
+from visa_agent.progress import Progress
 
 PROVIDERS = ("anthropic", "openai", "exchange", "replay")
 DEFAULT_MODELS = {"anthropic": "claude-opus-5-5", "openai": "gpt-6.2-sol"}
@@ -49,6 +53,20 @@ def open_provider(options: ProviderOptions, folder: RunFolder) -> Provider:
     if options.transcript is None:
         raise VisaError("--provider replay needs --transcript FILE, a run's transcript.jsonl.")
     return ReplayProvider(options.transcript)
+
+
+@contextmanager
+def conversing(
+    options: ProviderOptions, folder: RunFolder, progress: Progress
+) -> Iterator[Conversation]:
+    """A conversation whose usage is reported at the end, even if the work fails."""
+    provider = open_provider(options, folder)
+    conversation = Conversation(provider, folder, progress, token_budget=options.max_tokens)
+    try:
+        yield conversation
+    finally:
+        if folder.transcript.exists() and (usage := conversation.usage_summary()):
+            progress.note(usage)
 
 
 def _implied_provider(options: ProviderOptions) -> str:
