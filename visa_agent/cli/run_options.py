@@ -2,15 +2,20 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
+
+if TYPE_CHECKING:
+    from visa_agent.experiments.cluster import Cluster
+    from visa_agent.sandbox import Sandbox
 
 DEFAULT_SECONDS = 1800
 DEFAULT_MEGABYTES = 4096
 # Every target's generator takes a seed of this size.
 _LARGEST_SEED = 2**31 - 1
 _SANDBOX = "Sandbox"
+_SPEED = "Speed"
 
 
 class Format(StrEnum):
@@ -43,6 +48,48 @@ SeedCount = Annotated[
     int,
     typer.Option("--seeds", metavar="COUNT", min=1, max=100_000, help="Seeds for each scenario."),
 ]
+Scenarios = Annotated[
+    list[str] | None, typer.Option("--scenario", metavar="NAME", help="By default, every scenario.")
+]
+Steps = Annotated[
+    int | None,
+    typer.Option(
+        "--steps",
+        metavar="N",
+        min=0,
+        help="Replace the time horizon. Other stop conditions still apply.",
+    ),
+]
+Settings = Annotated[
+    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter.")
+]
+Compile = Annotated[
+    Literal["auto", "always", "never"],
+    typer.Option(
+        "--compile", help="Compile the model; auto does when it pays.", rich_help_panel=_SPEED
+    ),
+]
+Jobs = Annotated[
+    int | None,
+    typer.Option(
+        "--jobs",
+        "-j",
+        metavar="COUNT",
+        min=1,
+        max=4096,
+        help="Runs at once. By default, one for each core.",
+        rich_help_panel=_SPEED,
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Run on a Dask cluster, such as tcp://HOST:8786.",
+        rich_help_panel=_SPEED,
+    ),
+]
 TimeLimit = Annotated[
     int,
     typer.Option(
@@ -63,3 +110,11 @@ NoIsolation = Annotated[
         rich_help_panel=_SANDBOX,
     ),
 ]
+
+
+def open_place(scheduler: str | None, no_isolation: bool) -> "Sandbox | Cluster":
+    """Where the runs happen. With a cluster, this machine needs no sandbox."""
+    from visa_agent.experiments.cluster import Cluster
+    from visa_agent.sandbox import open_sandbox
+
+    return open_sandbox(no_isolation) if scheduler is None else Cluster(scheduler, no_isolation)

@@ -1,18 +1,19 @@
-"""Runs a run folder's project for several scenarios and seeds, on every core."""
+"""Runs a run folder's project for several scenarios and seeds, on every core or a cluster."""
 
-import os
-import threading
-from collections.abc import Sequence
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from visa_agent.codegen.project import fingerprint
-from visa_agent.codegen.targets import open_target
+from visa_agent.codegen.targets import Build
 from visa_agent.errors import VisaError
+from visa_agent.experiments.cluster import Cluster, cluster_workers
 from visa_agent.experiments.data import bind_data
-from visa_agent.experiments.replication import Runner
+from visa_agent.experiments.replication import Order, Result
 from visa_agent.experiments.store import RunStore
+from visa_agent.experiments.workers import Provenance, Work, local_workers, results_of
 from visa_agent.files import MEGABYTE, digest_json
 from visa_agent.folder import RunFolder
 from visa_agent.plan.model import Plan
@@ -32,6 +33,9 @@ class Batch:
     """Each is NAME=VALUE."""
     data: Sequence[str] = ()
     """Each is ID=FILE, and stays bound for later runs."""
+    compile: Literal["auto", "always", "never"] = "auto"
+    jobs: int | None = None
+    """How many runs at once. None means one for each core, or for each thread of a cluster."""
 
 
 def run_limits(seconds: float, megabytes: int) -> Limits:
@@ -40,10 +44,6 @@ def run_limits(seconds: float, megabytes: int) -> Limits:
 
 def scenario_names(plan: Plan) -> list[str]:
     return [scenario.name for scenario in plan.scenarios] or [DEFAULT_SCENARIO]
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def by_identifier(plan: Plan, assignment: str) -> str:
@@ -57,55 +57,70 @@ def by_identifier(plan: Plan, assignment: str) -> str:
     return f"{name}{equals}{value}"
 
 
+def chosen_scenarios(plan: Plan, batch: Batch) -> list[str]:
+    scenarios = list(dict.fromkeys(batch.scenarios)) or scenario_names(plan)
+    for name in scenarios:
+        if not SAFE_LABEL.fullmatch(name):
+            raise no_such_scenario(plan, name)
+    return scenarios
+
+
+def no_such_scenario(plan: Plan, name: str) -> VisaError:
+    return VisaError(f"{name!r} is no scenario. There are: {', '.join(scenario_names(plan))}.")
+
+
+def launch_options(plan: Plan, batch: Batch) -> tuple[str, ...]:
+    options = [f"--set={by_identifier(plan, setting)}" for setting in batch.settings]
+    return (*options, *([] if batch.steps is None else [f"--steps={batch.steps}"]))
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """One version of a folder's project, and where and how it is to be run."""
+
+    folder: RunFolder
+    fingerprint: str
+    batch: Batch
+    place: Sandbox | Cluster
+    limits: Limits
+
+    @contextmanager
+    def running(
+        self, orders: Iterable[Order], count: int, progress: Progress
+    ) -> Iterator[Iterator[Result]]:
+        """The results as they come. Leaving the block stops the runs that are in progress."""
+        build = Build(self.batch.compile, count, self.batch.steps)
+        project, target = self.folder.project.resolve(), self.folder.recall("target")
+        work = Work(project, self.fingerprint, target, build, self.limits, self.batch.jobs)
+        with (
+            cluster_workers(work, self.place, progress)
+            if isinstance(self.place, Cluster)
+            else local_workers(work, self.place, progress)
+        ) as workers:
+            progress.stage(f"Running {count} replication{'s' * (count > 1)}")
+            yield map(Provenance(self.folder).note, results_of(workers, orders, count, progress))
+
+
 def run_batch(
-    folder: RunFolder, batch: Batch, sandbox: Sandbox, limits: Limits, progress: Progress
-) -> list[Path]:
+    folder: RunFolder, batch: Batch, sandbox: Sandbox | Cluster, limits: Limits, progress: Progress
+) -> Sequence[Path]:
     """The records' paths, by scenario and then seed. A run that is already stored is not redone."""
     folder.require_project()
     plan = read_plan(folder.plan)
     bind_data(folder, plan, batch.data)
-    scenarios = list(dict.fromkeys(batch.scenarios)) or scenario_names(plan)
-    for name in scenarios:
-        if not SAFE_LABEL.fullmatch(name):
-            raise VisaError(
-                f"{name!r} is no scenario. There are: {', '.join(scenario_names(plan))}."
-            )
-    options = [f"--set={by_identifier(plan, setting)}" for setting in batch.settings]
-    options += [] if batch.steps is None else [f"--steps={batch.steps}"]
-    store = RunStore(folder, digest_json([fingerprint(folder.project), options]))
-    wanted = [(scenario, seed) for scenario in scenarios for seed in batch.seeds]
-    if pending := [run for run in wanted if not store.has(*run)]:
-        target = open_target(folder.recall("target"))
-        program = target.program(folder.project.resolve(), sandbox, progress)
-        progress.stage(f"Running {len(pending)} replication{'s' * (len(pending) > 1)}")
-        _run_all(Runner(program, sandbox, limits), pending, options, store, progress)
-        folder.record(isolation=sandbox.name)
+    scenarios, options = chosen_scenarios(plan, batch), launch_options(plan, batch)
+    experiment = Experiment(folder, fingerprint(folder.project), batch, sandbox, limits)
+    store = RunStore(folder, digest_json([experiment.fingerprint, options]))
+
+    def pending() -> Iterator[Order]:
+        wanted = ((scenario, seed) for scenario in scenarios for seed in batch.seeds)
+        return (Order(*run, options) for run in wanted if not store.has(*run))
+
+    if count := sum(1 for _ in pending()):
+        with experiment.running(pending(), count, progress) as results:
+            for result in results:
+                if result.error:
+                    raise result.error
+                store.save(result.record)
     store.bring_forward()
-    return [store.path(*run) for run in wanted]
-
-
-def _run_all(
-    runner: Runner,
-    runs: list[tuple[str, int]],
-    options: list[str],
-    store: RunStore,
-    progress: Progress,
-) -> None:
-    done = dict.fromkeys(runs, 0.0)
-    cancel = threading.Event()
-
-    def replicate(run: tuple[str, int]) -> None:
-        store.save(runner.run(*run, options, lambda share: done.update({run: share}), cancel))
-        done[run] = 1.0
-
-    with ThreadPoolExecutor(cores()) as pool:
-        try:
-            waiting = {pool.submit(replicate, run) for run in runs}
-            while waiting:
-                finished, waiting = wait(waiting, timeout=0.2, return_when=FIRST_EXCEPTION)
-                for future in finished:
-                    future.result()
-                progress.advance(sum(done.values()), len(runs))
-        finally:
-            cancel.set()
-            pool.shutdown(cancel_futures=True)
+    return store.paths(scenarios, batch.seeds)

@@ -5,7 +5,7 @@ import re
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from visa_agent.codegen.targets import Program
 from visa_agent.errors import VisaError
@@ -19,6 +19,8 @@ _RECORD = "record.json"
 _TICK = re.compile(r"tick (\d{1,15}) of (\d{1,15})")
 _ERROR_LINES = 12
 
+Keep = Literal["everything", "outputs", "final"]
+
 
 class Blocked(VisaError):
     """The run reached data that is not bound, or a hook that is not filled."""
@@ -26,6 +28,10 @@ class Blocked(VisaError):
     def __init__(self, message: str) -> None:
         super().__init__(f"The model cannot run: {message}")
         self.name, _, self.reason = message.partition(" is missing: ")
+        self._message = message
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Blocked, (self._message,)
 
 
 class Crashed(VisaError):
@@ -34,6 +40,33 @@ class Crashed(VisaError):
         super().__init__(f"The run of {run} failed. {limit or ''}\n{tail}".rstrip())
         self.limit = limit
         self.error_output = error_output
+        self._run = run
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Crashed, (self._run, self.limit, self.error_output)
+
+
+@dataclass(frozen=True)
+class Order:
+    """One run to be made."""
+
+    scenario: str
+    seed: int
+    options: tuple[str, ...] = ()
+    keep: Keep = "everything"
+    point: int = 0
+    """Its point's number, in a sweep."""
+
+
+@dataclass(frozen=True)
+class Result:
+    """A record, or the error that stands in its place."""
+
+    order: Order
+    record: dict[str, Any]
+    error: VisaError | None = None
+    isolation: str = ""
+    engine: str = ""
 
 
 @dataclass(frozen=True)
@@ -80,3 +113,22 @@ class Runner:
         if (parsed.scenario, parsed.seed) != (scenario, seed):
             raise VisaError(f"The run of {name} left the record of another run.")
         return record
+
+    def attempt(
+        self, order: Order, on_progress: Callable[[float], None] | None, cancel: threading.Event
+    ) -> Result:
+        try:
+            record = self.run(order.scenario, order.seed, order.options, on_progress, cancel)
+        except VisaError as error:
+            return Result(order, {}, error.with_traceback(None))
+        if order.keep != "everything":
+            record = _outputs_of(record, slice(-1 if order.keep == "final" else 0, None))
+        return Result(order, record, None, self.sandbox.name, self.program.engine)
+
+
+def _outputs_of(record: dict[str, Any], kept: slice) -> dict[str, Any]:
+    series = {
+        name: {part: record["series"][name][part][kept] for part in ("t", "values")}
+        for name in record["outputs"]
+    }
+    return {"steps": record["steps"], "stopped_by": record.get("stopped_by"), "series": series}

@@ -2,9 +2,10 @@
 
 import json
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, overload
 
 from visa_agent.errors import VisaError
 from visa_agent.files import read_bytes, write_atomic
@@ -60,10 +61,35 @@ class RunStore:
     def path(self, scenario: str, seed: int) -> Path:
         return self._runs / scenario / f"{seed}.json"
 
+    def paths(self, scenarios: Sequence[str], seeds: range) -> Sequence[Path]:
+        return _Paths(self, scenarios, seeds)
+
     def save(self, record: Mapping[str, Any]) -> None:
         self.bring_forward()
         text = json.dumps(record, separators=(",", ":"))
         write_atomic(self.path(record["scenario"], record["seed"]), text)
+
+
+@dataclass(frozen=True)
+class _Paths(Sequence[Path]):
+    """Each is made when it is asked for, so that many runs take no more memory than few."""
+
+    store: RunStore
+    scenarios: Sequence[str]
+    seeds: range
+
+    def __len__(self) -> int:
+        return len(self.scenarios) * len(self.seeds)
+
+    @overload
+    def __getitem__(self, index: int) -> Path: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Path]: ...
+    def __getitem__(self, index: int | slice) -> Path | list[Path]:
+        if isinstance(index, slice):
+            return [self[one] for one in range(len(self))[index]]
+        scenario, seed = divmod(range(len(self))[index], len(self.seeds))
+        return self.store.path(self.scenarios[scenario], self.seeds[seed])
 
 
 def read_record(path: Path) -> dict[str, Any]:

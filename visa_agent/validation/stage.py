@@ -7,9 +7,10 @@ from visa_agent.codegen.bodies import Hook
 from visa_agent.codegen.project import source_text
 from visa_agent.codegen.text import plain
 from visa_agent.experiments.batch import Batch, run_batch, scenario_names
+from visa_agent.experiments.cluster import Cluster
 from visa_agent.experiments.data import bound_columns, unbound_data
 from visa_agent.experiments.replication import Blocked
-from visa_agent.experiments.store import read_record
+from visa_agent.experiments.spool import spooled_runs
 from visa_agent.files import write_json
 from visa_agent.folder import FORMAT_VERSION, RunFolder
 from visa_agent.plan.model import Plan
@@ -17,7 +18,8 @@ from visa_agent.plan.stage import is_edited, read_plan, spec_digest
 from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.scoring import Verdict, cannot_fail, render_verdicts, score
-from visa_agent.scoring.records import RunRecord, parse_record
+from visa_agent.scoring.checks import checks_of, names_in, trees_of
+from visa_agent.scoring.records import RunRecord
 from visa_agent.spec.formats import read_spec
 from visa_agent.validation.definitions import definitions
 
@@ -52,7 +54,7 @@ class Validation:
 
 
 def validate(
-    folder: RunFolder, batch: Batch, sandbox: Sandbox, limits: Limits, progress: Progress
+    folder: RunFolder, batch: Batch, sandbox: Sandbox | Cluster, limits: Limits, progress: Progress
 ) -> Validation:
     folder.require_project()
     plan = read_plan(folder.plan)
@@ -62,15 +64,19 @@ def validate(
         paths, met = [], {blocked.name: blocked.reason}
     missing = met | unbound_data(folder, plan) | _unfilled_hooks(folder)
     progress.stage("Scoring T8")
-    runs = [parse_record(read_record(path)) for path in paths]
     criteria = [criterion.model_dump() for criterion in plan.criteria]
+    trees = [tree for one in criteria for check in checks_of(one) for tree in trees_of(check)]
+    data = bound_columns(folder, plan)
+    with spooled_runs(paths, names_in(*trees)) as runs:
+        verdicts = score(criteria, runs, data=data, missing=missing)
+    on_workers = folder.recall("isolation") or "unknown"
     validation = Validation(
-        criteria=score(criteria, runs, data=bound_columns(folder, plan), missing=missing),
+        criteria=verdicts,
         scenarios=scenario_names(plan),
         seeds=list(batch.seeds) if runs else [],
         missing=missing,
         warnings=_warnings(folder, plan, runs),
-        isolation=sandbox.name,
+        isolation=on_workers if isinstance(sandbox, Cluster) else sandbox.name,
     )
     write_json(folder.validation, validation.to_json())
     folder.record(seeds=validation.seeds)
