@@ -14,6 +14,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -65,6 +66,10 @@ def scaled_spec(copies: int) -> Spec:
     return spec
 
 
+def write_scaled(copies: int, path: Path) -> None:
+    write_spec(scaled_spec(copies), path)
+
+
 def renamed(text: str, copy: int) -> str:
     def symbols(math: re.Match[str]) -> str:
         return re.sub(r"(?<![\w\\{])([RKECPYbhw])(?![A-Za-z])", rf"\1^{{{copy + 1}}}", math[0])
@@ -75,17 +80,19 @@ def renamed(text: str, copy: int) -> str:
 
 def measure(path: Path, runs: int, must_pass: bool) -> Cost:
     costs = []
-    for _ in range(runs):
+    # The first run is not counted: it compiles the bytecode that an installation already has.
+    environment = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    for _ in range(1 + runs):
         started = time.perf_counter()
         command = [sys.executable, "-m", "visa_agent", "check", str(path)]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=environment) as process:
             _, status, usage = os.wait4(process.pid, 0)
         wall = time.perf_counter() - started
         if os.waitstatus_to_exitcode(status) > (0 if must_pass else 1):
             sys.exit(f"The check of {path.name} did not end as it should.")
         kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
         costs.append((wall, usage.ru_utime + usage.ru_stime, kilobytes / 1024))
-    return Cost(*map(statistics.median, zip(*costs, strict=True)))
+    return Cost(*map(statistics.median, zip(*costs[1:], strict=True)))
 
 
 def growth(small: float, medium: float, large: float) -> float:
@@ -107,12 +114,13 @@ def main() -> int:
     for path in arguments.specs:
         show(path.name, path, measure(path, arguments.runs, must_pass=False))
     met = True
-    with tempfile.TemporaryDirectory() as scratch:
+    # A child's peak memory starts from its parent's, so another process builds the large specs.
+    with tempfile.TemporaryDirectory() as scratch, ProcessPoolExecutor(1) as builder:
         for suffix in (".md", ".tex", ".json"):
             costs = []
             for factor in (1, 10, 100):
                 path = Path(scratch, f"{factor}x{suffix}")
-                write_spec(scaled_spec(PAPER_SIZE * factor), path)
+                builder.submit(write_scaled, PAPER_SIZE * factor, path).result()
                 costs.append(measure(path, arguments.runs, must_pass=True))
                 show(path.name, path, costs[-1])
             cpu, memory = growth(*(c.cpu for c in costs)), growth(*(c.megabytes for c in costs))

@@ -129,6 +129,11 @@ def test_decision_basis(cell, own, others):
         (r"$x_j$ (within $Q$)", True),
         (r"$\text{hunger}_{i,t}$", True),
         (r"$x_j$, $j \in \mathcal{Z}$", True),
+        ("$V$, $k$", True),
+        (r"$\pi$", True),
+        ("$h_i$", True),
+        (r"$Q \in \mathbb{R}$", True),
+        ("size", False),
         ("hunger", False),
         ("energy threshold", False),
         ("$V$ and the weather", False),
@@ -215,6 +220,7 @@ def test_self_update_targets(cell, written):
         ("Remove self if $x < 0$", "", "", "Fox"),
         (r"if $\text{energy} < 0$ remove self", "", "", "Fox"),
         ("dies", "", "", "Fox"),
+        ("leaves the world", "", "", "Fox"),
         ("no hare is removed", "", "", ""),
     ],
 )
@@ -265,6 +271,7 @@ def test_a_newborns_state_is_part_of_its_creation():
         (r"$\mathrm{mean}(\text{wealth}_{i,t})$", [r"\text{wealth}_{i,t}"]),
         (r"$|\{i : x_i > \theta\}|$", [r"\theta"]),
         (r"$Q (1 - V)$", ["Q"]),
+        (r"$\sum_i h_i$", ["h_i"]),
         ("mean(wealth)", ["wealth"]),
         ("$O_t$ / total wealth", ["total wealth"]),
         ("Eq. (2)", ["Q"]),
@@ -342,3 +349,15 @@ def test_a_cell_that_only_cites_an_equation_writes_what_it_assigns():
         "Fox.x",
         "GrassPatch.g",
     )
+
+
+@pytest.mark.parametrize(
+    ("quantity", "single"),
+    [
+        *((cell, True) for cell in ("1", "one", "$N_E{=}1$", "$N$ (= 1)", "N = 1 lake")),
+        *((cell, False) for cell in ("10", "1 per patch", "$N = 1 + M$", "$N = 1{,}000$", "1,000")),
+    ],
+)
+def test_a_single_instance(quantity, single):
+    (agent,) = bind(Spec(agents=[AgentRow(name="Lake", quantity=quantity)])).agents
+    assert agent.single is single

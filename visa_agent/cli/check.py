@@ -1,5 +1,6 @@
 """`visa-agent check`."""
 
+import gc
 import json
 from dataclasses import asdict, dataclass
 from enum import StrEnum
@@ -119,7 +120,14 @@ def _check_all(specs: list[Path], form: Format, assistance: _Assistance | None) 
 
 
 def _checked(path: Path) -> _Checked:
-    return _Checked(path, check_spec(read_spec(path)))
+    # Nearly everything allocated here stays in use, so collecting only makes large specs slow.
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return _Checked(path, check_spec(read_spec(path)))
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _assisted(path: Path, form: Format, assistance: _Assistance) -> _Checked:

@@ -12,7 +12,6 @@ from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import tokenise
 from visa_agent.spec.words import cited_ids, is_empty, plain_id, split_list
 
-
 MAX_SYMBOLS_IN_ROW = 100
 """A row that lists more counts as one with no symbol."""
 

@@ -103,7 +103,8 @@ def _objects(
 ) -> list[AgentType]:
     roster = scope.roster
     near = phrase[: find(phrase, {"on", "near", "for", "by", "within", "per"}) or len(phrase)]
-    if kind is Action.REMOVE and SELF.intersection(prose_words(near)):
+    departs = near[0].word in ("exits", "leaves", "departs")
+    if kind is Action.REMOVE and (departs or SELF.intersection(prose_words(near))):
         return [owner]
     instances = [a for t in near if t.formal and t.symbol for a in roster.of_instance(t.symbol)]
     agents = (

@@ -188,9 +188,12 @@ def _binds_here(tokens: Tokens, place: int) -> bool:
     ranges = _sign(tokens, end + 1) == "∈" or (
         end + 1 < len(tokens) and tokens[end + 1].word == "in"
     )
-    if end > place and not symbol.base.islower():
+    if not ranges or end + 2 >= len(tokens) or symbol.base.isupper():
         return False
-    return ranges and end + 2 < len(tokens) and tokens[end + 2].kind is not Kind.OPEN
+    # In `x ∈ [0, 1]` and `x ∈ ℝ` the x is a variable whose values are given.
+    members = tokens[end + 2]
+    is_numbers = members.symbol is not None and "double" in members.symbol.decorations
+    return members.kind is not Kind.OPEN and not is_numbers
 
 
 def _sign(tokens: Sequence[Token], place: int) -> str:
@@ -239,7 +242,9 @@ def _needs_no_declaration(tokens: Tokens, place: int, scope: Scope) -> bool:
     base, plain = symbol.base, not symbol.subscripts and not symbol.decorations
     if "double" in symbol.decorations or _is_operation(token, scope):
         return True
-    if plain and (base in RESERVED_INDICES or base == "π" or stem(base.lower()) in OPERATIONS):
+    if plain and (base in ("i", "j", "π") or stem(base.lower()) in OPERATIONS):
+        return len(tokens) > 1 or base in RESERVED_INDICES
+    if plain and base == "k" and any(t.symbol and "k" in t.symbol.subscripts for t in tokens):
         return True
     if plain and base == "e" and symbol.superscripts:
         return True
@@ -266,8 +271,14 @@ def _as_agents(tokens: Tokens, place: int, scope: Scope) -> list[AgentType]:
     named, rest = scope.roster.in_words(words(token.text))
     if named and not rest:
         return named
+    # An instance is spoken of (`each v_i`) or passed on (`d(v_i, v_j)`); it is never an operand.
+    beside = [*tokens[max(0, place - 1) : place], *tokens[place + 1 : place + 2]]
+    in_context = token.depth > 0 or any(t.word or t.sign in ("∈", ":") for t in beside)
+    if not in_context or any(t.sign in _SIGNS_OF_ARITHMETIC or t.sign == "<" for t in beside):
+        return []
     is_instance = all(len(s) == 1 or stem(s) in QUALIFIERS for s in symbol.subscripts)
-    return scope.roster.of_instance(symbol) if is_instance else []
+    agents = scope.roster.of_instance(symbol) if is_instance else []
+    return [agent for agent in agents if symbol.bare or not agent.single]
 
 
 def _as_product(token: Token, scope: Scope, bound_bases: set[str]) -> list[Mention]:

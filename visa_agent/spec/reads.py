@@ -16,12 +16,16 @@ from visa_agent.spec.whose import (
     settle_read,
     strip_remarks,
 )
-from visa_agent.spec.words import is_empty, plain_id, words
+from visa_agent.spec.words import is_empty, plain_id, stem, word_set, words
 
 PREPOSITIONS = {
     *("of", "within", "in", "on", "at", "for", "from", "via", "by", "with", "over", "across"),
     *("among", "where", "if", "when", "using", "to", "as", "per", "∀"),
 }
+
+
+# Operations in `size of the herd`, but variables when they stand alone.
+_MEASURES = word_set("size length count total share fraction ratio population variance alive")
 
 
 def basis_mentions(
@@ -98,6 +102,8 @@ def _item_mentions(
     phrase = prose_mention(subject, scope, among)
     # In `shift end ($\tau_t$)` the symbol says what the words mean.
     is_glossed = len(head) == len(subject) and any(m.variables or m.outputs for m in symbols)
+    if phrase is None and not symbols and len(subject) == 1 and stem(subject[0].word) in _MEASURES:
+        return [Mention(subject[0].text, formal=False)]
     if phrase is None or (is_glossed and not phrase.variables):
         return symbols
     if is_glossed and any(set(phrase.variables) & set(m.variables) for m in symbols):

@@ -24,6 +24,11 @@ class Roster:
         self._headings: dict[str, list[AgentType]] = {}
         for agent in self.agents:
             self._enrol(agent)
+        # A bare n or N is a count when only one type can be meant.
+        for letter, varies in (("n", True), ("N", False)):
+            counted = [a for a in self.agents if not a.single and a.variable_quantity == varies]
+            if len(counted) == 1:
+                self._counts.setdefault(Symbol(letter), counted[0])
 
     def _enrol(self, agent: AgentType) -> None:
         for name in (words(agent.name), words(without_remarks(agent.name))):

@@ -115,8 +115,9 @@ class Scope:
 
     def _admits(self, signature: _Signature, use: Symbol) -> bool:
         """Whether the subscripts that the name does not account for can be indices."""
-        declared = signature.symbol
-        for script in set(use.subscripts) - {*declared.scripts, *RESERVED_INDICES}:
+        declared, owner = signature.symbol, _owner(signature.declared)
+        own_letter = instance_letter(owner) if owner and use.timed else ""
+        for script in set(use.subscripts) - {*declared.scripts, *RESERVED_INDICES, own_letter}:
             if is_time(script) or (
                 declared.timed and re.fullmatch(r"T|0|t_?\w|τ|end|final", script)
             ):

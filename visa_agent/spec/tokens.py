@@ -106,6 +106,7 @@ _SCRIPT = re.compile(r"(?:\\limits)?(\\?_|\^)|'(?!s\b)")
 _ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|[^\s$])")
 _SCRIPT_WORD = re.compile(r"[^\W_]+(?:\.\d+)?|\*|-\d+")
 _TIME_ARGUMENT = re.compile(r"[(\[]((?:[a-z], ?){0,3}t(?: ?[-+] ?\d+)?)[)\]]")
+_UNITS = frozenset("msh")
 _CHANGED = re.compile(r" ?([A-Za-z])(?![^\W_])|\{([A-Za-z])\}")
 _ANOTHER_EQUATION = re.compile(r"(?:,| and|, and) \(([\w:.-]{1,80})\)")
 _IDENTIFIER = re.compile(r"[^\W\d_][\w\- ]*\??")
@@ -220,9 +221,13 @@ class _Scanner:
         lone = len(base) == 1 or base[0] == "Δ"
         if lone and not self.in_math:
             is_article = base in "aAI" and _ARTICLE_FOLLOWER.match(self.text, self.place)
-            lone = not is_article and not re.match(r"-[^\W\d_]{2}", self._ahead())
+            is_unit = base in _UNITS and self._follows_number() and self.text[start - 1] == " "
+            lone = not is_article and not is_unit and not re.match(r"-[^\W\d_]{2}", self._ahead())
         formal = lone or (self.in_math and not _GRAMMAR.fullmatch(base))
         self._finish(_identifier(base), start, formal)
+
+    def _follows_number(self) -> bool:
+        return bool(self.tokens) and self.tokens[-1].kind is Kind.NUMBER
 
     def _ahead(self) -> str:
         return self.text[self.place : self.place + 4]
@@ -243,6 +248,8 @@ class _Scanner:
     def _upright(self, content: str, start: int) -> None:
         name = content.replace("\\_", "_").strip()
         scripted = _SCRIPT.match(self.text, self.place) and content == content.strip()
+        if self._follows_number() and not scripted and re.fullmatch(r"\w|\w+/\w+", name):
+            return  # A unit, such as km/h.
         if _IDENTIFIER.fullmatch(name) and (scripted or " " not in name):
             if scripted or re.search(r"[-_]", name):
                 self._finish(_identifier(name.rstrip("?")), start, formal=True)

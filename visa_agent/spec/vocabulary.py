@@ -68,7 +68,7 @@ def quantity_varies(cell: str) -> bool | None:
     """Whether a T1 Quantity is `n` rather than `N`; None if it says neither, or both."""
     tokens = tokenise(cell)
     said = set()
-    if tokens and tokens[0].kind is Kind.NUMBER:
+    if tokens and (tokens[0].kind is Kind.NUMBER or tokens[0].word == "one"):
         said.add(False)
     symbols = (token.symbol for token in tokens if token.symbol and token.formal)
     if (count := next(symbols, None)) and count.base in ("N", "n") and not said:
@@ -81,7 +81,8 @@ def quantity_varies(cell: str) -> bool | None:
 
 
 def stated_count(cell: str) -> int | None:
-    """The number in `N = 1` or `400`."""
-    text = re.sub(r"\{,\}|(?<=\d),(?=\d{3})", "", without_remarks(without_math(cell)))
-    number = re.fullmatch(r"(\d{1,12})(?:[,;].*| fixed)?", text.rpartition("=")[2].strip())
+    """The number in `N = 1` or `400`, but not in `1 per patch` or `N = 1 + M`."""
+    text = re.sub(r"\{,\}|(?<=\d),(?=\d{3})|[{}]", "", without_math(cell))
+    text = re.sub(r"^one\b", "1", text, flags=re.IGNORECASE)
+    number = re.match(r"(?:[^=]*= ?)?(\d{1,12}) ?(?:$|[(),;]|(?!per|for|x )[a-z]{2})", text)
     return int(number[1]) if number else None

@@ -113,7 +113,12 @@ def _has_source(context: Context, output: Output) -> bool:
 RULE = Rule(
     id="r15",
     name="Input and output coverage",
-    needs={"T1": (), "T2": ("symbol", "type", "value"), "T6a": ("symbol", "value"), "T6b": ("formula",)},
+    needs={
+        "T1": (),
+        "T2": ("symbol", "type", "value"),
+        "T6a": ("symbol", "value"),
+        "T6b": ("formula",),
+    },
     reading=(
         "Every T6a entry is an exogenous T2 variable and has a value. Every T2 variable marked "
         "`Input` has a T6a entry. Every T6b formula uses only T2 variables, T1 sets and counts, "
