@@ -70,6 +70,7 @@ class Reproduction:
     code: CodeOutcome | None = None
     validation: Validation | None = None
     comparison: Comparison | None = None
+    report: Path | None = None
 
     @property
     def succeeded(self) -> bool:
@@ -95,10 +96,28 @@ class Reproduction:
 def reproduce(
     start: Start, options: Options, conversation: Conversation, sandbox: Sandbox, progress: Progress
 ) -> Reproduction:
-    folder = start.folder
-    done = Reproduction(folder)
+    done = Reproduction(start.folder)
     if options.against:
         load_runs(options.against)
+    advance(done, start, options, conversation, sandbox, progress)
+    if options.against and done.validation and done.validation.seeds:
+        progress.stage(f"Comparing with {options.against}")
+        done.comparison = compare(start.folder.root, options.against)
+        write_json(start.folder.comparison, done.comparison.to_json())
+        start.folder.record(against=str(options.against.resolve()))
+    return done
+
+
+def advance(
+    done: Reproduction,
+    start: Start,
+    options: Options,
+    conversation: Conversation,
+    sandbox: Sandbox,
+    progress: Progress,
+) -> None:
+    """Fill in each stage up to the verdicts, so that `done` tells how far it got if one raises."""
+    folder = start.folder
     if isinstance(start.origin, Source):
         for warning in start.origin.warnings:
             progress.warn(warning)
@@ -106,17 +125,11 @@ def reproduce(
             start.origin, folder, conversation, progress, rounds=options.rounds
         )
         if not (done.authored.report.all_pass or options.code.partial):
-            return done
+            return
     else:
         spec, path = start.origin
         require_consistent(spec, str(path), options.code.partial)
         adopt(spec, path, folder)
     done.code = generate_code(folder, options.code, conversation, sandbox, progress)
-    if done.code.faults:
-        return done
-    done.validation = validate(folder, Batch(options.seeds), sandbox, options.limits, progress)
-    if options.against and done.validation.seeds:
-        progress.stage(f"Comparing with {options.against}")
-        done.comparison = compare(folder.root, options.against)
-        write_json(folder.comparison, done.comparison.to_json())
-    return done
+    if not done.code.faults:
+        done.validation = validate(folder, Batch(options.seeds), sandbox, options.limits, progress)

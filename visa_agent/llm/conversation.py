@@ -98,6 +98,10 @@ class Conversation:
                 more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
                 self._progress.note(f"Asking {step} again, with the problems: {problems[0]}{more}")
 
+    @property
+    def tokens_spent(self) -> int:
+        return self._ledger.spent
+
     def usage_summary(self) -> str:
         return self._ledger.summary()
 

@@ -6,6 +6,10 @@ from visa_agent.llm.transcript import Entry
 _CHARACTERS_PER_TOKEN = 4
 
 
+class BudgetSpent(VisaError):
+    """The next request would not fit in the token budget."""
+
+
 class Ledger:
     def __init__(self, budget: int | None) -> None:
         self.budget = budget
@@ -19,14 +23,18 @@ class Ledger:
         if entry.key not in self._new:
             self._reused[entry.key] = entry
 
+    @property
+    def spent(self) -> int:
+        return sum(token_cost(entry) for entry in self._new.values() if not entry.replayed)
+
     def room_for_reply(self, step: str, request_text: str) -> int | None:
         """The tokens that the budget leaves for the reply to this request."""
         if self.budget is None:
             return None
-        spent = sum(_cost(entry) for entry in self._new.values() if not entry.replayed)
+        spent = self.spent
         needed = _estimate(request_text)
         if spent + needed >= self.budget:
-            raise VisaError(
+            raise BudgetSpent(
                 f"The budget of {self.budget:,} tokens does not cover {step}: {spent:,} are spent "
                 f"and its request takes about {needed:,}. Run the command again with a larger "
                 "--max-tokens; saved replies are not paid for again."
@@ -58,7 +66,8 @@ def _estimate(text: str) -> int:
     return len(text.encode()) // _CHARACTERS_PER_TOKEN
 
 
-def _cost(entry: Entry) -> int:
+def token_cost(entry: Entry) -> int:
+    """Input and output together; estimated from the text where the provider gave no counts."""
     if entry.tokens is None:
         return _estimate(entry.request + entry.reply)
     return entry.tokens.input_tokens + entry.tokens.output_tokens

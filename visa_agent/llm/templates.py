@@ -30,7 +30,9 @@ def render_step(step: str, variables: Mapping[str, object]) -> tuple[str, str]:
     """The system and user text of a step: "visa-code/plan" is skills/visa-code/prompts/plan.md."""
     skill, name = step.split("/", 1)
     mark = secrets.token_hex(16)
-    finder = _environment(bundled("skills")).from_string(_BLOCK_FINDER)
+    # The benchmark's baseline is no skill, so its prompts live with the benchmark.
+    root = bundled("evals" if skill == "baseline" else "skills")
+    finder = _environment(root).from_string(_BLOCK_FINDER)
     text = finder.render(variables, _prompt=f"{skill}/prompts/{name}.md", _mark=mark)
     _, system, _ = text.split(f"{mark}system")
     _, user, _ = text.split(f"{mark}user")

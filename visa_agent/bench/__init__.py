@@ -1,0 +1,1 @@
+"""The reproduction benchmark: how often does a description become a faithful model?"""

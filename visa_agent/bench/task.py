@@ -1,0 +1,138 @@
+"""A task is a folder: task.toml, a description, and perhaps data and recorded transcripts."""
+
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from visa_agent.bundled import bundled
+from visa_agent.decoding import read_text
+from visa_agent.errors import VisaError
+from visa_agent.examples import open_example
+from visa_agent.files import MEGABYTE, digest, digest_json
+from visa_agent.scoring.syntax import parse
+from visa_agent.spec.model import Strict
+
+Arm = Literal["visa", "direct"]
+TASK_FILE = "task.toml"
+
+
+class Figure(Strict):
+    """One number a run, and what its mean across runs should be."""
+
+    value: str
+    scenario: str = "default"
+    mean: float
+    sd: float | None = Field(default=None, gt=0)
+    runs: int | None = Field(default=None, ge=3)
+    """With `sd`: the reference's own sample."""
+    tolerance: float | None = Field(default=None, ge=0)
+    """Instead, for a result that is known exactly."""
+
+    @field_validator("value")
+    @classmethod
+    def _is_an_expression(cls, text: str) -> str:
+        parse(text)
+        return text
+
+    @model_validator(mode="after")
+    def _has_one_kind_of_margin(self) -> Self:
+        if (self.tolerance is None) != (self.sd is not None and self.runs is not None):
+            raise ValueError("give either sd and runs, or tolerance")
+        return self
+
+
+class Reference(Strict):
+    figures: list[Figure] = []
+    runs: str = ""
+    """A table of the reference's runs, in the task's folder or under --references."""
+    program: str = ""
+    """A Python file that prints such a table."""
+    program_needs: str = ""
+    """A package without which the program is skipped."""
+    blocked_by: list[str] = []
+    """The right outcome is to stop and name these."""
+
+
+class Settings(Strict):
+    format_version: Literal[1] = 1
+    title: str
+    credit: str
+    features: list[str] = []
+    example: str = ""
+    """Take the description and its transcript from this bundled example."""
+    seeds: int = Field(default=10, ge=3, le=10_000)
+    quick: bool = False
+    reference: Reference
+
+    @model_validator(mode="after")
+    def _can_be_scored(self) -> Self:
+        if bool(self.reference.figures) == bool(self.reference.blocked_by):
+            raise ValueError("the reference needs either figures or blocked_by")
+        return self
+
+
+@dataclass(frozen=True)
+class Task:
+    folder: Path
+    settings: Settings
+    description: Path
+
+    @property
+    def name(self) -> str:
+        return self.folder.name
+
+    @property
+    def scenarios(self) -> list[str]:
+        named = [figure.scenario for figure in self.settings.reference.figures]
+        return list(dict.fromkeys(named)) or ["default"]
+
+    @property
+    def data(self) -> list[Path]:
+        """Each is named after its data set's ID."""
+        return sorted(path for path in self.folder.glob("data/*") if path.name[0] != ".")
+
+    def transcript(self, arm: Arm) -> Path:
+        if arm == "visa" and self.settings.example:
+            return open_example(self.settings.example).transcript
+        return self.folder / f"{arm}.jsonl"
+
+    def fingerprint(self) -> str:
+        files = [digest(path.read_bytes()) for path in (self.description, *self.data)]
+        return digest_json([self.settings.model_dump(), files])
+
+
+def read_task(folder: Path) -> Task:
+    path = folder / TASK_FILE
+    try:
+        settings = Settings.model_validate(tomllib.loads(read_text(path, MEGABYTE)))
+    except ValidationError as error:
+        problems = [f"{'.'.join(map(str, one['loc']))}: {one['msg']}" for one in error.errors()]
+        raise VisaError(f"{path} is not a valid task: {'; '.join(problems)}.") from None
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise VisaError(f"{path} is not valid TOML: {error}.") from None
+    if settings.example:
+        return Task(folder, settings, open_example(settings.example).description)
+    descriptions = sorted(folder.glob("description.*"))
+    if len(descriptions) != 1:
+        raise VisaError(f"{folder} needs exactly one description, such as description.md.")
+    return Task(folder, settings, descriptions[0])
+
+
+def find_tasks(root: Path | None, names: Sequence[str] = (), quick: bool = False) -> list[Task]:
+    root = root or bundled("evals") / "tasks"
+    files = [root / TASK_FILE] if (root / TASK_FILE).exists() else root.glob(f"*/{TASK_FILE}")
+    folders = {file.resolve().parent.name: file.resolve().parent for file in sorted(files)}
+    if not folders:
+        raise VisaError(f"{root} holds no tasks: each is a folder with a {TASK_FILE}.")
+    for name in names:
+        if name not in folders:
+            raise VisaError(f"There is no task {name!r}. There are: {', '.join(folders)}.")
+    tasks = [read_task(folders[name]) for name in dict.fromkeys(names or folders)]
+    chosen = [task for task in tasks if task.settings.quick or not quick]
+    if not chosen:
+        raise VisaError("None of those tasks is marked quick. Leave out --quick.")
+    return chosen

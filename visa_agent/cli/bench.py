@@ -1,0 +1,120 @@
+"""`visa-agent bench`."""
+
+import json
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from visa_agent.bench import scores
+from visa_agent.bench.running import Bench, Entry
+from visa_agent.bench.task import Arm, Task, find_tasks
+from visa_agent.cli import provider_options, run_options
+from visa_agent.cli.console import show, tell, terminal_progress
+from visa_agent.errors import VisaError, WaitingForReply
+from visa_agent.experiments.batch import cores, run_limits
+from visa_agent.files import write_json
+from visa_agent.llm import ProviderOptions
+from visa_agent.llm.keys import KEY_VARIABLES, find_key
+from visa_agent.sandbox import open_sandbox
+
+
+class Arms(StrEnum):
+    VISA = "visa"
+    DIRECT = "direct"
+    BOTH = "both"
+
+
+_ARMS: dict[Arms, list[Arm]] = {
+    Arms.VISA: ["visa"],
+    Arms.DIRECT: ["direct"],
+    Arms.BOTH: ["visa", "direct"],
+}
+
+
+def bench(
+    list_only: Annotated[bool, typer.Option("--list", help="List the tasks.")] = False,
+    names: Annotated[
+        list[str] | None, typer.Option("--task", metavar="NAME", help="By default, every task.")
+    ] = None,
+    quick: Annotated[bool, typer.Option("--quick", help="Only tasks that take seconds.")] = False,
+    tasks_folder: Annotated[
+        Path | None, typer.Option("--tasks", metavar="DIR", help="Your own tasks, a folder each.")
+    ] = None,
+    arm: Annotated[
+        Arms, typer.Option(help="Through a VISA spec, straight to a program, or both.")
+    ] = Arms.VISA,
+    repetitions: Annotated[int, typer.Option(metavar="COUNT", min=1, max=1000)] = 1,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="COUNT", min=1, help="Attempts at once; one a core.")
+    ] = None,
+    references: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where the full reference runs are, if you have them."),
+    ] = None,
+    output: run_options.Output = None,
+    output_format: run_options.OutputFormat = run_options.Format.TEXT,
+    provider: provider_options.ProviderName = None,
+    model: provider_options.ModelName = None,
+    base_url: provider_options.BaseUrl = None,
+    max_tokens: provider_options.TokenBudget = None,
+    time_limit: run_options.TimeLimit = run_options.DEFAULT_SECONDS,
+    memory_limit: run_options.MemoryLimit = run_options.DEFAULT_MEGABYTES,
+    no_isolation: run_options.NoIsolation = False,
+) -> None:
+    """Measure how often descriptions become models that agree with independent references."""
+    tasks = find_tasks(tasks_folder, names or [], quick)
+    as_json = output_format is run_options.Format.JSON
+    if list_only:
+        listing = json.dumps({"tasks": scores.describe_tasks(tasks)}, indent=2)
+        show(listing if as_json else scores.render_tasks(tasks))
+        return
+    if references and not references.is_dir():
+        raise VisaError(f"--references takes a folder, and {references} is not one.")
+    asking = ProviderOptions(provider, model, base_url, None, max_tokens)
+    if not (provider or base_url or any(map(find_key, KEY_VARIABLES))):
+        asking = replace(asking, provider="replay")
+    replayed = asking.provider == "replay"
+    entries = _entries(tasks, _ARMS[arm], repetitions, replayed)
+    label = "-".join(filter(None, ["bench", asking.provider, model])).replace("/", "-")
+    root = output or Path("visa-runs") / label
+    limits = run_limits(time_limit, memory_limit)
+    runner = Bench(root, asking, open_sandbox(no_isolation), limits, references, jobs or cores())
+    with terminal_progress() as progress:
+        results = runner.run(entries, progress)
+    if results.waiting:
+        tell(
+            "Give each request to a language model, save its reply as it says, and run this again:"
+        )
+        tell("\n".join(f"  {waiting.request_path}" for waiting in results.waiting))
+        raise typer.Exit(WaitingForReply.exit_code)
+    from visa_agent.bench.page import write_page
+
+    outcome = (results.attempts, results.unfinished, replayed)
+    write_json(root / "bench.json", scores.to_json(*outcome))
+    write_page(root / "bench.html", *outcome)
+    show(
+        json.dumps(scores.to_json(*outcome), indent=2)
+        if as_json
+        else scores.render_results(*outcome)
+    )
+    tell(f"Saved {root / 'bench.json'} and {root / 'bench.html'}.")
+    if results.unfinished:
+        raise VisaError("The budget ran out. Run this again to go on; nothing is paid for twice.")
+    raise typer.Exit(0 if all(attempt.agrees for attempt in results.attempts) else 1)
+
+
+def _entries(tasks: list[Task], arms: list[Arm], repetitions: int, replayed: bool) -> list[Entry]:
+    if replayed and repetitions > 1:
+        raise VisaError("A replay is the same every time. For --repetitions, name a --provider.")
+    for task in tasks if replayed else []:
+        for arm in arms:
+            if not task.transcript(arm).is_file():
+                raise VisaError(
+                    f"The task {task.name} has no {arm}.jsonl to replay. Name a --provider; "
+                    "exchange needs no key."
+                )
+    numbers = range(1, repetitions + 1)
+    return [Entry(task, arm, number) for number in numbers for arm in arms for task in tasks]
