@@ -1,0 +1,105 @@
+"""Puts a report together and writes it, replacing nothing but an earlier report."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+
+from visa_agent.errors import VisaError
+from visa_agent.files import write_atomic
+from visa_agent.report import headline, record
+from visa_agent.report.cells import Cells
+from visa_agent.report.citations import annotated_source, passages
+from visa_agent.report.diagrams import MAX_AGENT_TYPES
+from visa_agent.report.dossier import Dossier, read_folder, read_spec_alone
+from visa_agent.report.drawing import SIGNATURE
+from visa_agent.report.figures import Figures, draw_figures, figure_files
+from visa_agent.report.listings import find_listings
+from visa_agent.report.page import render_page
+from visa_agent.report.results import add_results
+from visa_agent.report.sheets import anchor_of, build_sheets
+from visa_agent.spec.model import Spec
+from visa_agent.spec.words import plain_id
+
+_TEMPLATE = Path(__file__).parent / "templates" / "report.html.jinja"
+
+
+def write_report(
+    subject: Path,
+    output: Path | None = None,
+    *,
+    against: Path | None = None,
+    figures: Path | None = None,
+) -> Path:
+    """Write the page about a run folder or a spec, and its figures if a folder is named."""
+    dossier = _read(subject, against)
+    if output is None:
+        output = subject / "report.html" if dossier.folder else subject.with_suffix(".html")
+    cells = Cells(dossier.spec or Spec())
+    drawn = draw_figures(dossier, cells.bound)
+    files: dict[Path, str | bytes] = {output: _render(dossier, cells, drawn)}
+    if figures:
+        files |= {figures / name: body for name, body in figure_files(dossier, drawn).items()}
+    _write_all(files)
+    return output
+
+
+def _read(subject: Path, against: Path | None) -> Dossier:
+    dossier = read_folder(subject) if subject.is_dir() else read_spec_alone(subject)
+    if dossier.folder:
+        add_results(dossier, dossier.folder, against)
+    elif against:
+        raise VisaError(f"--against compares runs, and {subject} is a spec. Name a run folder.")
+    return dossier
+
+
+def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
+    spec = cells.bound.spec
+    sheets = build_sheets(cells, dossier.check) if dossier.check else []
+    return render_page(
+        _TEMPLATE,
+        title=spec.title or dossier.name,
+        dossier=dossier,
+        spec=spec,
+        headline=headline.headline(dossier),
+        assumptions=headline.assumptions(dossier),
+        assumed_rows=headline.assumed_rows(dossier),
+        obstacles=headline.obstacles(dossier),
+        figures=figures,
+        max_agent_types=MAX_AGENT_TYPES,
+        sheets=sheets,
+        sheet_of={sheet.table.field: sheet for sheet in sheets},
+        criteria={plain_id(row.id): row for row in spec.validation or []},
+        equations={f.index: f.equations for f in cells.bound.functions},
+        listings=find_listings(dossier),
+        source=annotated_source(dossier.spec, dossier.source),
+        authorship=record.authorship(dossier.replies),
+        spending=record.spending(dossier.replies),
+        facts=record.facts(dossier),
+        text=cells.html,
+        equation=cells.equation,
+        passages=partial(passages, source=dossier.source),
+        anchor_of=anchor_of,
+        plain_id=plain_id,
+    )
+
+
+def _write_all(files: Mapping[Path, str | bytes]) -> None:
+    for path in files:
+        if not _may_replace(path):
+            raise VisaError(
+                f"{path} exists and is not from an earlier report. Nothing was changed; "
+                "move it, or name another place."
+            )
+    for path, content in files.items():
+        write_atomic(path, content)
+
+
+def _may_replace(path: Path) -> bool:
+    try:
+        if not path.is_file():
+            return not path.exists()
+        with path.open("rb") as file:
+            opening = file.read(400)
+    except OSError as error:
+        raise VisaError(f"{path} cannot be written: {error.strerror}.") from None
+    return not opening or SIGNATURE.encode() in opening
