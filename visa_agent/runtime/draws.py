@@ -15,14 +15,14 @@ class Draws:
         if seed < 0:
             # Random ignores the sign, so -1 and 1 would be the same replicate.
             raise ValueError(f"a seed cannot be negative, and this one is {seed}")
-        self._next = Random(seed).random
+        self._stream = Random(seed)
 
     def uniform(self, low: float, high: float) -> float:
-        return low + (high - low) * self._next()
+        return low + (high - low) * self._stream.random()
 
     def below(self, count: int) -> int:
         """One of 0 to count - 1; 0 when count is 0."""
-        return int(self._next() * count)
+        return int(self._stream.random() * count)
 
     def integer(self, low: int, high: int) -> int:
         """One of low to high, both included."""
@@ -31,21 +31,21 @@ class Draws:
         return low + self.below(high - low + 1)
 
     def chance(self, probability: float) -> bool:
-        return self._next() < probability
+        return self._stream.random() < probability
 
     def normal(self, mean: float, sd: float) -> float:
-        radius = math.sqrt(-2.0 * math.log(1.0 - self._next()))
-        return mean + sd * radius * math.cos(2.0 * math.pi * self._next())
+        radius = math.sqrt(-2.0 * math.log(1.0 - self._stream.random()))
+        return mean + sd * radius * math.cos(2.0 * math.pi * self._stream.random())
 
     def lognormal(self, mu: float, sigma: float) -> float:
         return math.exp(self.normal(mu, sigma))
 
     def exponential(self, mean: float) -> float:
-        return -mean * math.log(1.0 - self._next())
+        return -mean * math.log(1.0 - self._stream.random())
 
     def triangular(self, low: float, mode: float, high: float) -> float:
         span = high - low
-        point = self._next() * span
+        point = self._stream.random() * span
         if point < mode - low:
             return low + math.sqrt(point * (mode - low))
         return high - math.sqrt((span - point) * (high - mode))
@@ -55,7 +55,8 @@ class Draws:
         if not shape > 0.0:
             raise ValueError(f"a gamma distribution needs a positive shape, not {shape}")
         if shape < 1.0:
-            return self.gamma(shape + 1.0, scale) * math.pow(1.0 - self._next(), 1.0 / shape)
+            larger = self.gamma(shape + 1.0, scale)
+            return larger * math.pow(1.0 - self._stream.random(), 1.0 / shape)
         shifted = shape - 1.0 / 3.0
         while True:
             normal = self.normal(0.0, 1.0)
@@ -63,7 +64,7 @@ class Draws:
             if root > 0.0:
                 cube = root * root * root
                 bound = 0.5 * normal * normal + shifted * (1.0 - cube + math.log(cube))
-                if math.log(1.0 - self._next()) < bound:
+                if math.log(1.0 - self._stream.random()) < bound:
                     return shifted * cube * scale
 
     def beta(self, alpha: float, beta: float) -> float:
@@ -84,7 +85,7 @@ class Draws:
                 trials = rank - 1
                 probability = probability / point
         for _ in range(trials):
-            if self._next() < probability:
+            if self._stream.random() < probability:
                 successes += 1
         return successes
 
@@ -105,15 +106,16 @@ class Draws:
         return events
 
     def choice(self, items: Sequence[T]) -> T:
-        if not items:
+        count = len(items)
+        if not count:
             raise ValueError("cannot choose from an empty list")
-        return items[self.below(len(items))]
+        return items[int(self._stream.random() * count)]
 
     def weighted_choice(self, items: Sequence[T], weights: Sequence[float]) -> T:
         total = math.fsum(weights)
         if len(items) != len(weights) or not total > 0.0 or min(weights) < 0.0:
             raise ValueError("each item needs a weight of 0 or more, and one must be positive")
-        remaining = self._next() * total
+        remaining = self._stream.random() * total
         chosen = 0
         for index, weight in enumerate(weights):
             if weight > 0.0:
@@ -128,10 +130,11 @@ class Draws:
         pool = list(items)
         size = len(pool)
         count = max(0, min(count, size))
+        stream = self._stream
         for index in range(count):
-            other = index + int(self._next() * (size - index))
+            other = index + int(stream.random() * (size - index))
             pool[index], pool[other] = pool[other], pool[index]
-        return pool[:count]
+        return pool if count == size else pool[:count]
 
     def shuffled(self, items: Sequence[T]) -> list[T]:
         return self.sample(items, len(items))

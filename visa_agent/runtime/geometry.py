@@ -1,13 +1,9 @@
 """Distances and directions on a rectangle whose edges may wrap."""
 
 import math
+from typing import Final
 
-
-def _shortest(difference: float, extent: float, wraps: bool) -> float:
-    """Exactly half-way round, the direct way is taken, so a to b is always minus b to a."""
-    if wraps and abs(difference) > extent / 2.0:
-        return difference - math.copysign(extent, difference)
-    return difference
+_DEGREES: Final = 57.29577951308232
 
 
 class Geometry:
@@ -18,12 +14,23 @@ class Geometry:
         self._extent_y = float(height)
         self.wrap_x = wrap_x
         self.wrap_y = wrap_y
+        # Up to these differences, the direct way is the shortest.
+        self.direct_x = width / 2.0 if wrap_x else math.inf
+        self.direct_y = height / 2.0 if wrap_y else math.inf
 
     def dx(self, from_x: float, to_x: float) -> float:
-        return _shortest(float(to_x - from_x), self._extent_x, self.wrap_x)
+        """Exactly half-way round, the direct way is taken, so a to b is always minus b to a."""
+        # Adding 0.0 gives ints and floats the same answer, down to the sign of a zero.
+        difference = to_x - from_x + 0.0
+        if abs(difference) > self.direct_x:
+            return difference - math.copysign(self._extent_x, difference)
+        return difference
 
     def dy(self, from_y: float, to_y: float) -> float:
-        return _shortest(float(to_y - from_y), self._extent_y, self.wrap_y)
+        difference = to_y - from_y + 0.0
+        if abs(difference) > self.direct_y:
+            return difference - math.copysign(self._extent_y, difference)
+        return difference
 
     def distance(self, from_x: float, from_y: float, to_x: float, to_y: float) -> float:
         dx = self.dx(from_x, to_x)
@@ -32,5 +39,5 @@ class Geometry:
 
     def compass_towards(self, from_x: float, from_y: float, to_x: float, to_y: float) -> float:
         """Degrees clockwise from north (+y), from 0 up to but excluding 360."""
-        degrees = math.degrees(math.atan2(self.dx(from_x, to_x), self.dy(from_y, to_y))) % 360.0
+        degrees = math.atan2(self.dx(from_x, to_x), self.dy(from_y, to_y)) * _DEGREES % 360.0
         return 0.0 if degrees == 360.0 else degrees

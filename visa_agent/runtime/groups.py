@@ -1,6 +1,7 @@
 """Sets of living agents: a whole type, or those of a type that meet a condition."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 from typing import Generic, TypeVar
 
 from .draws import Draws
@@ -9,16 +10,14 @@ from .simulation import Agent
 A = TypeVar("A", bound=Agent)
 
 
-def _age_order(agent: Agent) -> int:
-    return agent.unique_id
-
-
 class Group(Generic[A]):
     def __init__(self, draw: Draws) -> None:
         self.draw = draw
         self._members: list[A] = []
         self._slots: dict[int, int] = {}
-        self._by_age: list[A] | None = None
+        # None when it has to be sorted afresh. It holds the dead too, until it is next read.
+        self._by_age: list[A] | None = []
+        self._youngest = 0
 
     def __len__(self) -> int:
         return len(self._members)
@@ -34,9 +33,13 @@ class Group(Generic[A]):
 
     def all(self) -> list[A]:
         """A new list of the members, oldest first."""
-        if self._by_age is None:
-            self._by_age = sorted(self._members, key=_age_order)
-        return self._by_age.copy()
+        by_age = self._by_age
+        if by_age is None:
+            by_age = sorted(self._members, key=attrgetter("unique_id"))
+        elif len(by_age) > len(self._members):
+            by_age = [agent for agent in by_age if agent.alive]
+        self._by_age = by_age
+        return by_age.copy()
 
     def pick(self) -> A | None:
         return self.pick_from(self._members)
@@ -63,7 +66,12 @@ class Group(Generic[A]):
     def add(self, agent: A) -> None:
         self._slots[agent.unique_id] = len(self._members)
         self._members.append(agent)
-        self._by_age = None
+        if agent.unique_id <= self._youngest:
+            self._by_age = None
+        else:
+            self._youngest = agent.unique_id
+            if self._by_age is not None:
+                self._by_age.append(agent)
         agent.groups.append(self)
         self.index(agent)
 
@@ -73,8 +81,13 @@ class Group(Generic[A]):
         if last is not agent:
             self._members[slot] = last
             self._slots[last.unique_id] = slot
-        self._by_age = None
-        agent.groups.remove(self)
+        by_age = self._by_age
+        if by_age is not None and (agent.alive or len(by_age) > 2 * len(self._members)):
+            self._by_age = None
+        if agent.groups[-1] is self:
+            agent.groups.pop()
+        else:
+            agent.groups.remove(self)
         self.unindex(agent)
 
     def index(self, agent: A) -> None:
@@ -82,3 +95,9 @@ class Group(Generic[A]):
 
     def unindex(self, agent: A) -> None:
         """Forget where a member stood."""
+
+    def left_cell(self, agent: A, cell: int) -> None:
+        """On a grid, note that a member has come from that cell to the one it is on."""
+
+    def left_point(self, agent: A, x: float, y: float) -> None:
+        """On a plane, note that a member has come from that point to the one it is at."""

@@ -1,6 +1,7 @@
 """The command line of a generated project."""
 
 import argparse
+import gc
 import json
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -60,6 +61,8 @@ def launch(
     parser.add_argument("--record", type=Path, help="write one run as JSON, and report progress")
     parser.add_argument("--at-most", type=_natural, help="cut a trial run short at this tick")
     options = parser.parse_args()
+    # Agents are freed as they die, so the search for garbage can wait for the end of a run.
+    gc.set_threshold(100_000, 50, 50)
 
     def records() -> Iterator[dict[str, Any]]:
         settings = parse_settings(options.set, parameter_types)
@@ -71,6 +74,7 @@ def launch(
                 yield simulate(
                     Replication(name, seed, options.steps, given, files, on_tick, options.at_most)
                 )
+                gc.collect()
 
     try:
         if options.record:

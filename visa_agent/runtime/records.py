@@ -10,12 +10,18 @@ FORMAT_VERSION = 1
 FINAL_ONLY = -1
 
 
-def storable(value: Any) -> Any:
-    """A copy that JSON can hold; an undefined number becomes null."""
+def storable(value: Any, kind: str = "") -> Any:
+    """A copy that JSON can hold; an undefined number becomes null.
+
+    Python lets an int stand for a float, and a bool for an int, where compiled code converts
+    them. So numbers are stored as their declared type, `kind`, has them.
+    """
     if isinstance(value, float):
-        return value if math.isfinite(value) else None
+        return value + 0.0 if math.isfinite(value) else None
     if isinstance(value, list | tuple):
-        return [storable(item) for item in value]
+        return [storable(item, kind) for item in value]
+    if isinstance(value, int) and not (isinstance(value, bool) and "bool" in kind):
+        return float(value) if "float" in kind else int(value) if "int" in kind else value
     return value
 
 
@@ -28,12 +34,12 @@ class Recorder:
     def __init__(self) -> None:
         self.series: dict[str, dict[str, list[Any]]] = {}
 
-    def add(self, name: str, t: int, value: object) -> None:
+    def add(self, name: str, t: int, value: object, kind: str = "") -> None:
         series = self.series.get(name)
         if series is None:
             series = self.series[name] = {"t": [], "values": []}
         series["t"].append(t)
-        series["values"].append(storable(value))
+        series["values"].append(storable(value, kind))
 
 
 def write_csv(file: TextIO, records: Iterable[Mapping[str, Any]]) -> None:

@@ -31,7 +31,10 @@ class Simulation:
         return self._agents_made
 
     def admit(self, newcomer: A) -> A:
-        self.affect(newcomer.join)
+        if self.deferring:
+            self._deferred.append(newcomer.join)
+        else:
+            newcomer.join()
         return newcomer
 
     def affect(self, effect: Callable[[], None]) -> None:
@@ -64,9 +67,13 @@ class Agent:
         return self.unique_id
 
     def remove(self) -> None:
-        if self.simulation.actor is self:
-            self.simulation.actor = None
-        self.simulation.affect(self.leave)
+        simulation = self.simulation
+        if simulation.actor is self:
+            simulation.actor = None
+        if simulation.deferring:
+            simulation.affect(self.leave)
+        else:
+            self.leave()
 
     def join(self) -> None:
         self.alive = True

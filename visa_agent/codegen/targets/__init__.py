@@ -27,6 +27,8 @@ class Build:
     runs: int = 1
     steps: int | None = None
     """None means as many as the model's own stopping rule takes."""
+    settings: Sequence[str] = ()
+    """Each is NAME=VALUE, as in a typical run of those ahead."""
 
 
 @dataclass(frozen=True)

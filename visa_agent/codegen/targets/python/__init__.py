@@ -4,7 +4,7 @@ from pathlib import Path
 
 from visa_agent.codegen.bodies import Body, Fault
 from visa_agent.codegen.targets import Build, Program
-from visa_agent.codegen.targets.python import restrictions, static_check, strict_run
+from visa_agent.codegen.targets.python import engines, restrictions, static_check, strict_run
 from visa_agent.codegen.targets.python.rendering import Renderer, copied_package, runtime_files
 from visa_agent.codegen.targets.python.sources import Sources
 from visa_agent.codegen.targets.python.tools import tidy
@@ -43,7 +43,7 @@ class PythonTarget:
     def program(
         self, project: Path, sandbox: Sandbox, progress: Progress, build: Build | None = None
     ) -> Program:
-        return Program([*strict_run.PYTHON, str(project / "main.py")], [project])
+        return engines.choose(project, sandbox, progress, build or Build("never"))
 
 
 TARGET = PythonTarget()

@@ -128,12 +128,20 @@ class _Translator:
         if name == "range":
             return f"list(range({arguments}))"
         if name == "count" and self._expression.types[nodes[0]] == list_of(BOOL):
-            return f"{given[0]}.count(True)"
+            return _count_of_true(given[0])
         if name in ("len", "count") and isinstance(nodes[0], ast.Name):
             return f"len({arguments.removesuffix('.all()')})"
         if name in _OVER_A_LIST and len(given) == 1:
             return f"{_OVER_A_LIST[name]}({arguments})"
         return f"{_FUNCTIONS.get(name, name)}({arguments})"
+
+
+def _count_of_true(source: str) -> str:
+    match ast.parse(source, mode="eval").body:
+        case ast.ListComp(elt=test, generators=loops):
+            loops[-1].ifs.append(test)
+            return f"sum{ast.unparse(ast.GeneratorExp(ast.Constant(1), loops))}"
+    return f"{source}.count(True)"
 
 
 def _is_nonzero(node: ast.expr) -> bool:

@@ -1,0 +1,70 @@
+"""Turns a project's sources into extension modules, inside the sandbox."""
+
+import platform
+import re
+import shutil
+import sys
+import sysconfig
+from importlib.machinery import EXTENSION_SUFFIXES
+from importlib.util import find_spec
+from pathlib import Path
+
+from visa_agent.codegen.targets.python.compilable import NotCompilable, is_compiled
+from visa_agent.codegen.targets.python.sandboxed.build import LIBRARY
+from visa_agent.codegen.targets.python.strict_run import PYTHON
+from visa_agent.files import MEGABYTE, digest, digest_json, write_atomic
+from visa_agent.sandbox import Job, Limits, Sandbox, read_output, scratch_folder
+
+SCRIPTS = Path(__file__).with_name("sandboxed").resolve()
+MAX_MODULE_BYTES = 32 * MEGABYTE
+
+_LIMITS = Limits(wall_seconds=900, cpu_seconds=600)
+# The sandbox shows no other programs.
+_SYSTEM_PATH = "/usr/local/bin:/usr/bin:/bin"
+_SOURCE_ERROR = re.compile(r"^[\w/]+\.py:\d+: error: .*", re.MULTILINE)
+
+
+class Rejected(NotCompilable):
+    """The fault lies in the sources, so another try would end the same way."""
+
+
+def c_compiler() -> str:
+    """Raises NotCompilable, saying how to get it, if any of the tools is absent."""
+    if not find_spec("setuptools") or not find_spec("mypyc"):
+        raise NotCompilable("the fast extra is not installed (pip install 'visa-agent[fast]')")
+    found = (shutil.which(name, path=_SYSTEM_PATH) for name in ("cc", "gcc", "clang"))
+    compiler = next(filter(None, found), None)
+    if compiler is None:
+        raise NotCompilable(f"there is no C compiler in {_SYSTEM_PATH} (install gcc or clang)")
+    if not Path(sysconfig.get_paths()["include"], "Python.h").is_file():
+        raise NotCompilable("Python's C headers are not installed (python3-dev or python3-devel)")
+    return compiler
+
+
+def build_key(sources: dict[str, bytes]) -> str:
+    """Changes with anything that could change the build. No project has a say in another's."""
+    from importlib.metadata import version
+
+    tools = [sys.version, sys.base_prefix, platform.machine(), version("mypy")]
+    scripts = [digest(path.read_bytes()) for path in sorted(SCRIPTS.glob("*.py"))]
+    return digest_json([tools, scripts, {name: digest(text) for name, text in sources.items()}])
+
+
+def compile_sources(sources: dict[str, bytes], sandbox: Sandbox) -> dict[str, bytes]:
+    """The extension modules, by relative path. They are as untrusted as their sources."""
+    files = [name for name in sources if is_compiled(name)]
+    modules = [f"{LIBRARY}__mypyc", *(name.removesuffix(".py") for name in files)]
+    argv = [*PYTHON, str(SCRIPTS / "build.py"), *files]
+    with scratch_folder() as scratch:
+        for name, source in sources.items():
+            write_atomic(scratch / name, source)
+        outcome = sandbox.run(Job(argv, scratch, [SCRIPTS], _LIMITS, {"CC": c_compiler()}))
+        if outcome.problem:
+            raise NotCompilable(f"the build did not end: {outcome.problem.rstrip('.')}")
+        if not outcome.ok:
+            printed = f"{outcome.stdout}\n{outcome.stderr}".strip()
+            if error := _SOURCE_ERROR.search(printed):
+                raise Rejected(f"mypyc rejects {error[0][:300].replace(' error:', '')}")
+            raise NotCompilable(f"the build failed: {printed.splitlines()[-1][:300]}")
+        names = [module + EXTENSION_SUFFIXES[0] for module in modules]
+        return {name: read_output(scratch, f"built/{name}", MAX_MODULE_BYTES) for name in names}

@@ -1,0 +1,1 @@
+"""Scripts that run only inside the sandbox. They import nothing of visa-agent."""
