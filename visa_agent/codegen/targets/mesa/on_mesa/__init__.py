@@ -1,0 +1,1 @@
+"""What the T4 functions call, built on Mesa's model, agents and spaces."""
