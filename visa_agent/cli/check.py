@@ -1,5 +1,6 @@
 """`visa-agent check`."""
 
+import atexit
 import gc
 import json
 from dataclasses import asdict, dataclass
@@ -92,6 +93,8 @@ def check(
         raise VisaError(
             "A plain check asks no language model. Add --repair or --review, or drop its options."
         )
+    # Spares the interpreter a last collection, which is a tenth of a check's time.
+    atexit.register(gc.freeze)
     raise typer.Exit(_check_all(specs, form, assistance))
 
 

@@ -75,6 +75,24 @@ class Context:
         fix = "Write the declared symbols in place of the words, declaring any that are missing."
         return self.undecided(at, message, fix, *related)
 
+    def exogenous_writes(self, at: Place, function: Function, target: Mention) -> list[Finding]:
+        return [
+            self.fail(
+                at,
+                f"{function.id} writes {describe(variable)}, which is exogenous.",
+                "Drop the write, or make the variable endogenous and delete its T6a row.",
+                place("T2", variable.index),
+                self.supplied(variable),
+                *(
+                    [place("T1", variable.owner.index, "category")]
+                    if variable.owner.passive
+                    else ()
+                ),
+            )
+            for variable in target.variables
+            if not variable.endogenous
+        ]
+
     def _finding(
         self,
         severity: Literal["fail", "blocked", "warning"],

@@ -17,7 +17,7 @@ from visa_agent.spec.bound import (
 from visa_agent.spec.declarations import declare_outputs, declare_variables
 from visa_agent.spec.effects import read_effects
 from visa_agent.spec.inputs import bind_inputs
-from visa_agent.spec.mentions import defined_in, equation_tokens, formula_mentions, symbols_in
+from visa_agent.spec.mentions import equation_tokens, formula_mentions, local_names, symbols_in
 from visa_agent.spec.model import Spec
 from visa_agent.spec.reads import basis_mentions, listed_mentions
 from visa_agent.spec.roster import Roster
@@ -97,7 +97,7 @@ def _bind_implied(function: Function, rest: Tokens, scope: Scope, granted: set[V
     cited = (t.text for cell in cells for t in tokenise(cell) if t.kind is Kind.EQUATION)
     function.equations = list(filter(None, map(scope.equation, dict.fromkeys(cited))))
     for tokens in (rest, *(equation_tokens(equation.latex) for equation in function.equations)):
-        function.implied += symbols_in(tokens, scope, defined_in(tokens))
+        function.implied += symbols_in(tokens, scope, local_names(tokens, scope))
     for mention in function.implied:
         if mention.variables:
             settle_read(mention, function.owner, Clues(), granted)

@@ -3,13 +3,13 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from visa_agent.spec.bound import AgentType, Mention, Output, Variable
 from visa_agent.spec.roster import prose_words
 from visa_agent.spec.scope import QUALIFIERS, RESERVED_INDICES, Declared, Scope
 from visa_agent.spec.symbols import Symbol, is_time
-from visa_agent.spec.tokens import MAX_NESTING, Kind, Token, Tokens, spell, split_at, tokenise
+from visa_agent.spec.tokens import MAX_NESTING, Kind, Token, Tokens, find, spell, split_at, tokenise
 from visa_agent.spec.words import stem, word_set, words
 
 OPERATIONS = word_set(
@@ -24,6 +24,8 @@ OPERATIONS = word_set(
 TIME = word_set("time tick step timestep iteration period elapsed index simulation counter")
 _DISTRIBUTIONS = frozenset("UNBPEFIOfgdΦΓ")
 _SIGNS_OF_ARITHMETIC = frozenset("+-*/")
+_INTRODUCING = ("each", "choose", "pick", "draw", "select", "let")
+_STATEMENT_BREAKS = {";", ",", ":", "where", "with", "let", "and", "then", "else", "otherwise"}
 _COMPARISONS = ("=", "≠")
 
 
@@ -109,7 +111,7 @@ def symbols_in(tokens: Tokens, scope: Scope, local: Collection[Symbol] = ()) -> 
 
 def formula_mentions(tokens: Tokens, scope: Scope, every_phrase: bool = False) -> list[Mention]:
     """Symbols, and the prose that serves as an operand. Prose that explains a symbol is left."""
-    mentions = symbols_in(tokens, scope, defined_in(tokens))
+    mentions = symbols_in(tokens, scope, local_names(tokens, scope))
     explained = any(mention.variables or mention.outputs or mention.is_time for mention in mentions)
     for start, end in _prose_runs(tokens):
         before = tokens[start - 1] if start else None
@@ -142,18 +144,22 @@ def equation_tokens(latex: str) -> Tokens:
     return tokenise(latex, "$" not in latex)
 
 
+def local_names(tokens: Tokens, scope: Scope) -> set[Symbol]:
+    """Names that a formula defines for itself. Assigning to a declared one does not hide it."""
+    return {symbol for symbol in defined_in(tokens) if not scope.by_symbol(symbol)}
+
+
 def defined_in(tokens: Tokens) -> set[Symbol]:
-    """What `z = ...` or `z ∼ ...` introduces at the start of a statement."""
-    defined: set[Symbol] = set()
-    for statement in split_at(tokens, {";", ",", ":", "where", "with", "let", "and", "pick"}):
-        for place, token in enumerate(statement):
-            if token.sign in ("=", "←", "∼") and token.depth == 0:
-                names = [t for t in statement[:place] if t.symbol and t.formal]
-                if not any(
-                    t.sign in _SIGNS_OF_ARITHMETIC or t.word == "if" for t in statement[:place]
-                ):
-                    defined.update(t.symbol for t in names if t.symbol)
-                break
+    """What `z = ...` or `z ∼ ...` introduces at the start of a statement, and `choose z`."""
+    defined = {
+        token.symbol
+        for before, token in pairwise(tokens)
+        if before.word in _INTRODUCING and token.formal and token.symbol and token.symbol.bare
+    }
+    for statement in split_at(tokens, _STATEMENT_BREAKS):
+        left = statement[: find(statement, {"=", "←", "∼"}) or 0]
+        if not any(token.sign in _SIGNS_OF_ARITHMETIC or token.word == "if" for token in left):
+            defined.update(token.symbol for token in left if token.symbol and token.formal)
     return defined
 
 

@@ -101,7 +101,8 @@ def picks_another_instance(mention: Mention, variable: Variable) -> bool:
     used = instance_index(mention.symbol, variable)
     declared = instance_index(variable.symbol, variable)
     is_a_time = re.fullmatch(r"T|\d+", used) is not None
-    return bool(declared) and used not in ("", "i", "self", declared) and not is_a_time
+    differs = bool(declared) or variable.endogenous or variable.heterogeneous
+    return differs and used not in ("", "i", "self", declared) and not is_a_time
 
 
 def same_index(mention: Mention, variable: Variable) -> bool:

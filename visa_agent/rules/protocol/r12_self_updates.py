@@ -32,15 +32,7 @@ def _target(context: Context, function: Function, target: Mention) -> Iterator[F
         fix = f"Move it to External effect, or declare it for {function.owner.name} in T2."
         yield context.fail(at, message, fix, place("T2"), *declarations(target.variables))
     else:
-        for variable in target.variables:
-            if not variable.endogenous:
-                yield context.fail(
-                    at,
-                    f"{function.id} writes {quote(variable.label)}, which is exogenous.",
-                    "Drop the write, or make the variable endogenous and delete its T6a row.",
-                    place("T2", variable.index),
-                    context.supplied(variable),
-                )
+        yield from context.exogenous_writes(at, function, target)
 
 
 RULE = Rule(

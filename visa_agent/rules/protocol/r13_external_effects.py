@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from visa_agent.rules.context import Context, describe, place, quote
+from visa_agent.rules.context import Context, place, quote
 from visa_agent.rules.report import Finding, Place
 from visa_agent.rules.rule import Example, Rule
 from visa_agent.spec import vocabulary
@@ -31,16 +31,7 @@ def _write(context: Context, at: Place, function: Function, target: Mention) -> 
         message = f"{quote(target.text)} is the acting {function.owner.name}'s own variable."
         peers = "" if function.owner.single else ", or index it by j if another instance is meant"
         yield context.fail(at, message, f"Move it to Self-state update{peers}.")
-    for variable in target.variables:
-        if not variable.endogenous:
-            yield context.fail(
-                at,
-                f"{function.id} writes {describe(variable)}, which is exogenous.",
-                "Drop the write, or make the variable endogenous and delete its T6a row.",
-                place("T2", variable.index),
-                place("T1", variable.owner.index),
-                context.supplied(variable),
-            )
+    yield from context.exogenous_writes(at, function, target)
 
 
 def _birth_or_death(context: Context, at: Place, effect: Effect) -> Iterator[Finding]:
