@@ -33,7 +33,7 @@ LARGEST_SEED = 2**31 - 1
 class Runs:
     """Stored replications, by scenario and then seed."""
 
-    paths: list[Path]
+    paths: Sequence[Path]
 
     def records(self) -> list[dict[str, Any]]:
         from visa_agent.experiments.store import read_record
@@ -129,6 +129,8 @@ def run(
     from visa_agent.experiments.batch import Batch, run_batch
     from visa_agent.sandbox import open_sandbox
 
+    if steps is not None and steps < 0:
+        raise VisaError(f"steps must be 0 or more, not {steps}.")
     names = [scenarios] if isinstance(scenarios, str) else scenarios
     batch = Batch(_seeds(seed, seeds), names, steps, _assignments(parameters), _assignments(data))
     place = RunFolder(Path(folder))

@@ -21,6 +21,6 @@ def mcp(
     ] = 45,
 ) -> None:
     """Serve the tools to a coding assistant, over standard input and output."""
-    from visa_agent.mcp_server.server import serve
+    from visa_agent.mcp_server.serving import serve
 
     serve(workspace, wait)

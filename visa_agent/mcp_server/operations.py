@@ -1,14 +1,11 @@
 """The work behind the tools that ask no language model. It runs in a worker."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from visa_agent import api
 from visa_agent.folder import RunFolder
 from visa_agent.mcp_server.results import MAX_ITEMS, Check, Criterion, Result
-from visa_agent.mcp_server.workspace import data_inside, holding, inside, new_file
+from visa_agent.mcp_server.workspace import data_inside, holding, inside, new_file, reference
 from visa_agent.progress import Progress
 
 if TYPE_CHECKING:
@@ -97,20 +94,10 @@ def compare(progress: Progress, a: str, b: str, **options: Any) -> Result:
     return Result(ok=ok, summary=render_comparison(found), comparison=found.status)
 
 
-def report(
-    progress: Progress, subject: str, output: str | None, against: str | None, overwrite: bool
-) -> Result:
+def report(progress: Progress, subject: str, output: str | None, against: str | None) -> Result:
     progress.stage("Writing the report")
-    page = None if output is None else new_file(output, ".html", overwrite)
-    with holding(subject, shared=True) as root, _reference(against) as reference:
-        written = api.write_report(root, page, against=reference)
+    with holding(subject, shared=True) as root:
+        usual = root / "report.html" if root.is_dir() else root.with_suffix(".html")
+        page = new_file(output or str(usual), ".html", overwrite=True)  # Only an earlier report.
+        written = api.write_report(root, page, against=reference(RunFolder(root), against))
     return Result(ok=True, summary=f"Wrote {written}.", files={"report": str(written)})
-
-
-@contextmanager
-def _reference(name: str | None) -> Iterator[Path | None]:
-    if name is None:
-        yield None
-    else:
-        with holding(name, shared=True) as path:
-            yield path

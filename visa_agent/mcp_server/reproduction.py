@@ -4,7 +4,6 @@ All state is in the run folder, so any later server, or the command line, can ca
 """
 
 import json
-import re
 from pathlib import Path
 from typing import Any
 
@@ -19,18 +18,12 @@ from visa_agent.folder import FORMAT_VERSION, RunFolder, read_stored_json
 from visa_agent.llm import NoUsableReply
 from visa_agent.llm.provider import MAX_REPLY_BYTES
 from visa_agent.llm.transcript import Transcript
+from visa_agent.mcp_server import requests
 from visa_agent.mcp_server.operations import brief_check, criteria
-from visa_agent.mcp_server.results import Page, PendingRequest, Result, first
-from visa_agent.mcp_server.workspace import data_inside, holding, inside, with_contents
+from visa_agent.mcp_server.results import Result, first
+from visa_agent.mcp_server.workspace import data_inside, holding, inside, reference
 from visa_agent.pipeline import Reproduction
 from visa_agent.progress import Progress
-
-PAGE_CHARACTERS = 16_000
-_REQUEST = ".request.md"
-_KEY = re.compile(r"<!-- request key (\w+) -->\s*\Z")
-# The end of llm/prompts/correction.md.
-_FOUND = "The program that checks replies found:\n\n"
-_PROBLEMS = re.compile(r"(`{3,})\n- (.*)\n\1\n+[^\n]*\n+" + _KEY.pattern, re.DOTALL)
 
 
 class Order(BaseModel):
@@ -62,25 +55,18 @@ def reproduce(progress: Progress, folder: str | None, **given: Any) -> Result:
 def submit(
     progress: Progress, request: str, reply: dict[str, Any] | str | None, reply_file: str | None
 ) -> Result:
-    path = _request_path(request)
+    path = requests.find(request)
     if reply is not None and reply_file is not None:
         raise VisaError("Give reply or reply_file, not both.")
     with holding(path.parent.parent) as root:
         folder = RunFolder(root)
         order = _stored_order(folder)
         if reply is None:
-            text = read_text(_saved_reply(path, reply_file), MAX_REPLY_BYTES)
+            text = read_text(requests.saved_reply(path, reply_file), MAX_REPLY_BYTES)
         else:
             text = reply if isinstance(reply, str) else json.dumps(reply, ensure_ascii=False)
         _save_reply(folder, path, text)
         return _advance(folder, order, progress)
-
-
-def read_request(_: Progress, request: str, page: int) -> Page:
-    pages = _pages(_read(_request_path(request)))
-    if page > len(pages):
-        raise VisaError(f"The request has {len(pages)} pages. Ask for one from 1 to {len(pages)}.")
-    return Page(page=page, pages=len(pages), text=pages[page - 1])
 
 
 def _default_folder(order: Order) -> Path:
@@ -114,7 +100,7 @@ def _advance(folder: RunFolder, order: Order, progress: Progress) -> Result:
             folder=folder.root,
             target=order.target,
             seeds=order.seeds,
-            against=None if order.against is None else with_contents(order.against),
+            against=reference(folder, order.against),
             data=data_inside(order.data),
             partial=order.partial,
             provider="exchange" if order.example is None else "replay",
@@ -137,9 +123,8 @@ def _advance(folder: RunFolder, order: Order, progress: Progress) -> Result:
 
 
 def _needs_reply(folder: RunFolder, waiting: WaitingForReply) -> Result:
-    path, text = waiting.request_path, _read(waiting.request_path)
-    found = _PROBLEMS.match(text.rpartition(_FOUND)[2])
-    rejected = first(found[2].split("\n- ")) if found else None
+    request = requests.pending(waiting.request_path)
+    rejected = request.rejected
     return Result(
         status="needs_reply",
         summary="Your reply was rejected." if rejected else "A request is waiting for your reply.",
@@ -148,14 +133,9 @@ def _needs_reply(folder: RunFolder, waiting: WaitingForReply) -> Result:
             if rejected
             else "Read all of the request, from its file or with visa_read_request, and answer it"
         )
-        + f": visa_submit with request={str(path)!r}.",
+        + f": visa_submit with request={request.path!r}.",
         folder=str(folder.root),
-        request=PendingRequest(
-            path=str(path),
-            reply_path=str(waiting.reply_path),
-            pages=len(_pages(text)),
-            rejected=rejected,
-        ),
+        request=request,
     )
 
 
@@ -183,54 +163,17 @@ def _finished(done: Reproduction) -> Result:
     )
 
 
-def _request_path(name: str) -> Path:
-    path = inside(name)
-    if not (path.name.endswith(_REQUEST) and path.parent.name == "exchange" and path.is_file()):
-        raise VisaError(
-            f"{name} is not a request. Give request.path from the last result; visa_reproduce "
-            "with only the run's folder gives it again."
-        )
-    return path
-
-
-def _reply_path(request: Path) -> Path:
-    return request.with_name(request.name.removesuffix(_REQUEST) + ".reply.json")
-
-
-def _saved_reply(request: Path, name: str | None) -> Path:
-    if name is None and not _reply_path(request).exists():
-        raise VisaError(f"Give reply or reply_file, or save the reply as {_reply_path(request)}.")
-    return inside(_reply_path(request) if name is None else name)
-
-
 def _save_reply(folder: RunFolder, request: Path, text: str) -> None:
     """Sending the same reply twice is harmless, as when a client repeats a call that it lost."""
     content = text.encode(errors="replace")
     if not text.strip() or len(content) > MAX_REPLY_BYTES:
         limit = MAX_REPLY_BYTES // MEGABYTE
         raise VisaError(f"The reply must be one JSON object of at most {limit} MB. Send it again.")
-    key = _KEY.search(_read(request))
-    answered = Transcript(folder.transcript).entries.get(key[1] if key else "")
+    answered = Transcript(folder.transcript).entries.get(requests.key_of(request))
     if answered is None:
-        write_atomic(_reply_path(request), content)
+        write_atomic(requests.reply_path(request), content)
     elif answered.reply.split() != text.split():
         raise VisaError(
             f"{request} already has its reply, so this one was not used. For the request that is "
             f"waiting now, call visa_reproduce with only folder={str(folder.root)!r}."
         )
-
-
-def _read(request: Path) -> str:
-    return read_text(request, 50 * MEGABYTE)
-
-
-def _pages(text: str) -> list[str]:
-    """Pieces that join to the whole, and end at a line's end where there is one."""
-    pages, start = [], 0
-    while start < len(text):
-        end = start + PAGE_CHARACTERS
-        if end < len(text):
-            end = text.rfind("\n", start, end) + 1 or end
-        pages.append(text[start:end])
-        start = end
-    return pages

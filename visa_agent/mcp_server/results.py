@@ -19,7 +19,9 @@ class PendingRequest(Compact):
     path: str = Field(description="The whole request: instructions, input and reply schema.")
     reply_path: str
     pages: int = Field(description="How many calls of visa_read_request it takes to read it.")
-    rejected: list[str] | None = Field(None, description="Why your last reply was not accepted.")
+    rejected: list[str] | None = Field(
+        default=None, description="Why your last reply was not accepted."
+    )
 
 
 class Criterion(Compact):
@@ -33,21 +35,27 @@ class Check(Compact):
     findings: list[dict[str, Any]]
     warnings: list[dict[str, Any]]
     blockers: list[dict[str, Any]]
-    left_out: int | None = Field(None, description="Findings and warnings beyond those listed.")
+    left_out: int | None = Field(
+        default=None, description="Findings and warnings beyond those listed."
+    )
 
 
 class Result(Compact):
     status: Literal["done", "needs_reply", "running", "cancelled"] = "done"
-    ok: bool | None = Field(None, description="False if a verdict is negative. That is a result.")
+    ok: bool | None = Field(
+        default=None, description="False if a verdict is negative. That is a result."
+    )
     summary: str
-    next: str | None = Field(None, description="What to do now.")
+    next: str | None = Field(default=None, description="What to do now.")
     job: str | None = None
     folder: str | None = None
     request: PendingRequest | None = None
     check: Check | None = None
     criteria: list[Criterion] | None = None
     comparison: Literal["alike", "different", "inconclusive"] | None = None
-    files: dict[str, str] | None = Field(None, description="Paths from the workspace's root.")
+    files: dict[str, str] | None = Field(
+        default=None, description="Paths from the workspace's root."
+    )
     notes: list[str] | None = None
 
 

@@ -25,7 +25,7 @@ Against = Annotated[
 ]
 
 READ_ONLY = ("check", "read_request", "compare", "wait")
-MAY_OVERWRITE = ("convert", "run", "report")
+MAY_OVERWRITE = ("convert", "run")
 NAMES = (
     *("check", "convert", "reproduce", "read_request", "submit", "run", "validate", "compare"),
     *("report", "wait", "cancel"),
@@ -183,11 +183,10 @@ class Tools:
         subject: Annotated[str, Field(description="Path of a run folder or a spec.")],
         output: Annotated[str | None, Field(description="The .html file to write.")] = None,
         against: Against = None,
-        overwrite: Overwrite = False,
     ) -> Result:
         """Write one offline HTML page about a run folder or a spec, for the user to open."""
         return await self._calls.start(
-            ctx, "report", subject=subject, output=output, against=against, overwrite=overwrite
+            ctx, "report", subject=subject, output=output, against=against
         )
 
     async def wait(self, ctx: Context, job: JobName) -> Result:

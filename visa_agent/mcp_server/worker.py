@@ -18,13 +18,13 @@ from visa_agent.mcp_server.results import Result, clip, first
 from visa_agent.mcp_server.workspace import Busy
 from visa_agent.progress import Progress
 
-_LOOP = ("reproduce", "submit", "read_request")
+_MODULES = {"reproduce": "reproduction", "submit": "reproduction", "read_request": "requests"}
 # The stages' messages name the command line's options.
 _AS_ARGUMENTS = {
     r"with -o\b": "with the argument folder",
     r"with --partial\b": "with partial=true",
     r"--data (\w+)=FILE": r'data={"\1": "FILE"}',
-    r"--rename\b": "the argument rename",
+    r"--(rename|against|until|scenario)\b": r"the argument \1",
     r"(?<!\S)--set\b": "parameters",
     r" If you trust the code[^.]*--unsafe-no-isolation\.": "",
 }
@@ -60,11 +60,9 @@ def _for_tools(text: str) -> str:
 
 
 def _perform(tool: str, arguments: dict[str, Any], events: _Events) -> dict[str, Any]:
-    module = "reproduction" if tool in _LOOP else "operations"
     try:
-        result = getattr(import_module(f"visa_agent.mcp_server.{module}"), tool)(
-            events, **arguments
-        )
+        module = import_module(f"visa_agent.mcp_server.{_MODULES.get(tool, 'operations')}")
+        result = getattr(module, tool)(events, **arguments)
     except VisaError as error:
         return {"error": _for_tools(str(error)), "busy": isinstance(error, Busy)}
     except OSError as error:
@@ -88,6 +86,7 @@ def _interrupt_at_end_of_input() -> None:
 def main() -> None:
     # Whatever a library or a child process prints goes to the log, never among the events.
     events = _Events(os.fdopen(os.dup(1), "w"))
+    os.write(1, b"\n")  # Ends any line that start-up code left open.
     os.dup2(2, 1)
     # A server started in the background hands down an ignored SIGINT.
     signal.signal(signal.SIGINT, signal.default_int_handler)

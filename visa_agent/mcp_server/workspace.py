@@ -7,6 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from visa_agent.errors import VisaError
+from visa_agent.folder import RunFolder
 
 # A user's own tools put these in a folder or its project. They are full of links, and never read.
 _NEVER_READ = {".venv", "venv", ".git", "node_modules"}
@@ -68,6 +69,25 @@ def data_inside(data: Mapping[str, str] | None) -> dict[str, Path]:
         if not re.fullmatch(r"\w[\w.-]*", name):
             raise VisaError(f"{name!r} is not the ID of a T5 data set, such as d1.")
     return {name: inside(file) for name, file in (data or {}).items()}
+
+
+def reference(folder: RunFolder, named: str | None) -> Path | None:
+    """The runs to compare with. With none named, a report reads those that the manifest names."""
+    if named is not None:
+        return with_contents(named)
+    try:
+        remembered = folder.recall("against")
+    except VisaError:
+        return None  # The stage that needs the manifest says what is wrong with it.
+    try:
+        if remembered:
+            with_contents(str(remembered))
+    except VisaError as error:
+        raise VisaError(
+            f"{folder.manifest} names a reference that cannot be used. {error} "
+            "Then name it in the argument against."
+        ) from None
+    return None
 
 
 @contextmanager
