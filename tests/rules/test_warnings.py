@@ -82,9 +82,8 @@ def test_t3_and_the_stop_logic_use_only_what_is_declared(fishery):
 def test_set_up_and_local_names_need_no_warning(fishery):
     fishery.variables[6].initial = ""
     fishery.initialisation = [model.InitialisationRow(agent="Boat", action="Set $w_i$ to 10")]
-    fishery.equations[
-        0
-    ].latex = r"\text{choose } z; \text{if } z \text{ then } g = R b \\ b \leftarrow b + g (1 - b / K) + \epsilon"
+    fishery.equations[0].latex = r"\text{choose } z; \text{if } z \text{ then } g = R b \\"
+    fishery.equations[0].latex += r" b \leftarrow b + g (1 - b / K) + \epsilon"
     fishery.equations[0].description = r"$\epsilon$ is standard normal noise."
     assert warnings_of(fishery) == []
 
