@@ -21,6 +21,11 @@ def pytest_configure():
             del os.environ[name]
 
 
+@pytest.fixture(autouse=True, scope="session")
+def private_cache(tmp_path_factory):
+    os.environ["XDG_CACHE_HOME"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(autouse=True)
 def only_loopback(monkeypatch):
     resolve, connect = socket.getaddrinfo, socket.socket.connect

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import Literal
 
 from visa_agent import authoring
 from visa_agent.codegen.adoption import adopt, folder_for
@@ -15,6 +16,7 @@ from visa_agent.files import write_json
 from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation, ProviderOptions
 from visa_agent.progress import Progress
+from visa_agent.report import write_report
 from visa_agent.rules import render_text
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.sources import Source, read_sources
@@ -59,6 +61,8 @@ class Options:
     seeds: range = range(1, DEFAULT_SEEDS + 1)
     limits: Limits = field(default_factory=Limits)
     against: Path | None = None
+    compile: Literal["auto", "always", "never"] = "auto"
+    jobs: int | None = None
 
 
 @dataclass
@@ -90,6 +94,8 @@ class Reproduction:
         parts += [stage.summary() for stage in (self.code, self.validation) if stage]
         if self.comparison:
             parts.append(render_comparison(self.comparison))
+        if self.report:
+            parts.append(f"Report: {self.report}")
         return "\n\n".join(parts)
 
 
@@ -105,6 +111,8 @@ def reproduce(
         done.comparison = compare(start.folder.root, options.against)
         write_json(start.folder.comparison, done.comparison.to_json())
         start.folder.record(against=str(options.against.resolve()))
+    progress.stage("Writing the report")
+    done.report = write_report(start.folder.root)
     return done
 
 
@@ -132,4 +140,5 @@ def advance(
         adopt(spec, path, folder)
     done.code = generate_code(folder, options.code, conversation, sandbox, progress)
     if not done.code.faults:
-        done.validation = validate(folder, Batch(options.seeds), sandbox, options.limits, progress)
+        batch = Batch(options.seeds, compile=options.compile, jobs=options.jobs)
+        done.validation = validate(folder, batch, sandbox, options.limits, progress)

@@ -16,8 +16,8 @@ from visa_agent.codegen.writing import DEFAULT_ROUNDS, TRIAL_TICKS
 from visa_agent.comparison import load_runs
 from visa_agent.comparison.tables import runs_in_table
 from visa_agent.errors import VisaError
-from visa_agent.experiments.batch import cores
 from visa_agent.experiments.replication import Crashed
+from visa_agent.experiments.workers import cores
 from visa_agent.files import digest, write_atomic
 from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation, ProviderOptions

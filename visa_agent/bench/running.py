@@ -60,7 +60,7 @@ class _Stoppable(Progress):
 
 
 class _Purse:
-    """Lends each running attempt an equal share of what is left, so that the sum cannot exceed it."""
+    """Lends each running attempt an equal share of what is left, so the sum cannot exceed it."""
 
     def __init__(self, tokens: int | None, borrowers: int) -> None:
         self._tokens = tokens

@@ -14,8 +14,8 @@ REPLAYED = (
     "Replies are replayed from recordings that a language model wrote through the exchange "
     "provider. Checks, runs and scoring were done afresh."
 )
-HEADINGS = ("task", "arm", "rules", "rounds", "conforms", "runs", "T8", "reference")
-HEADINGS_OF_COST = ("calls", "tokens", "seconds")
+HEADINGS = "task arm rules rounds conforms runs T8 reference calls tokens seconds".split()
+LEGEND = "rounds: repairs of the spec + of the code. ~: estimated at 4 bytes a token."
 _RATES: dict[str, Callable[[Attempt], bool]] = {
     "19/19": lambda attempt: attempt.rules_passed == 19,
     "conforms": lambda attempt: bool(attempt.conforms),
@@ -111,8 +111,8 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
 
 
 def render_results(attempts: Sequence[Attempt], unfinished: list[str], replayed: bool) -> str:
-    lines = _aligned([HEADINGS + HEADINGS_OF_COST, *map(cells, attempts)])
-    lines += ["", "rounds: repairs of the spec + of the code. ~: estimated at 4 bytes a token."]
+    lines = _aligned([HEADINGS, *map(cells, attempts)])
+    lines += ["", LEGEND]
     for attempt in attempts:
         if attempt.failure:
             lines.append(

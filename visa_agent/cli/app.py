@@ -1,6 +1,8 @@
 """The `visa-agent` command."""
 
+import gc
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -47,8 +49,15 @@ def main(arguments: list[str] | None = None) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # Importing only the command that was asked for keeps start-up quick.
     named = tuple(name for name in COMMANDS if name in arguments[:1])
+    # So does sparing the imports a hunt for garbage and a scan of every installed package.
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")
+    gc.disable()
     try:
-        build_app(named or COMMANDS)(arguments, prog_name="visa-agent")
+        app = build_app(named or COMMANDS)
+    finally:
+        gc.enable()
+    try:
+        app(arguments, prog_name="visa-agent")
     except VisaError as error:
         tell(str(error) if isinstance(error, WaitingForReply) else f"error: {error}")
         sys.exit(error.exit_code)

@@ -9,12 +9,14 @@ from typing import Annotated
 import typer
 
 from visa_agent.bench import scores
+from visa_agent.bench.page import write_page
 from visa_agent.bench.running import Bench, Entry
 from visa_agent.bench.task import Arm, Task, find_tasks
 from visa_agent.cli import provider_options, run_options
 from visa_agent.cli.console import show, tell, terminal_progress
 from visa_agent.errors import VisaError, WaitingForReply
-from visa_agent.experiments.batch import cores, run_limits
+from visa_agent.experiments.batch import run_limits
+from visa_agent.experiments.workers import cores
 from visa_agent.files import write_json
 from visa_agent.llm import ProviderOptions
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
@@ -90,8 +92,6 @@ def bench(
         )
         tell("\n".join(f"  {waiting.request_path}" for waiting in results.waiting))
         raise typer.Exit(WaitingForReply.exit_code)
-    from visa_agent.bench.page import write_page
-
     outcome = (results.attempts, results.unfinished, replayed)
     write_json(root / "bench.json", scores.to_json(*outcome))
     write_page(root / "bench.html", *outcome)

@@ -46,6 +46,8 @@ def reproduce(
     base_url: provider_options.BaseUrl = None,
     transcript: provider_options.TranscriptPath = None,
     max_tokens: provider_options.TokenBudget = None,
+    compiling: run_options.Compile = "auto",
+    jobs: run_options.Jobs = None,
     time_limit: run_options.TimeLimit = run_options.DEFAULT_SECONDS,
     memory_limit: run_options.MemoryLimit = run_options.DEFAULT_MEGABYTES,
     no_isolation: run_options.NoIsolation = False,
@@ -62,6 +64,8 @@ def reproduce(
         range(1, seeds + 1),
         run_limits(time_limit, memory_limit),
         against,
+        compiling,
+        jobs,
     )
     sandbox = open_sandbox(no_isolation)
     with (

@@ -19,7 +19,9 @@ ON_AGENTS = frozenset(
 ON_THE_MODEL = frozenset(
     """config data space step steps deferring actor admit affect next_id apply_deferred
     set_up stopped_by previous remember running random rng agents agent_types
-    agents_by_type datacollector time run_model scenario started""".split()
+    agents_by_type datacollector time run_model scenario started subscribers
+    observables notify register_agent deregister_agent data_registry agents_of
+    simultaneously set_aside stop_reason""".split()
 )
 _CLASSES = frozenset(
     """Agent Any Config Data Draws EventQueue Grid GridAgent GridGroup Group Model Network
