@@ -4,7 +4,7 @@ import re
 import signal
 import subprocess
 import sys
-import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -93,16 +93,17 @@ def test_an_interrupted_sweep_goes_on_from_its_finished_runs(ending, sweep, pond
     on_each_tick(pond, "__import__('time').sleep(60 * (self.pipes == 9))")
     options = ["--vary", "pipes=1,2,0,9", "--jobs", "1", *TIGHT]
     command = [sys.executable, "-m", "visa_agent", "sweep", pond, *options]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    # A test run in the background would pass on its own deafness to Ctrl-C.
+    listen = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=listen) as process:
         # The third point's crash shows that the first two are behind it.
         assert any("Point 3" in line for line in process.stderr)
-        time.sleep(0.1)
         process.send_signal(ending)
         assert ("Finished runs are kept" in process.stderr.read()) == (ending == signal.SIGINT)
     assert not list(pond.glob("sweeps/*.csv"))
-    rows = sweep(*options, "--time-limit", 1, code=1)
+    rows = sweep("--vary", "pipes=1:4:1", *TIGHT)
     assert "(2 from before)" in sweep.finished.out
-    assert cells(rows, "level") == ["2.0", "1.0", "", ""]
+    assert cells(rows, "level") == ["2.0", "1.0", str(2 / 3), "0.5"]
 
 
 @pytest.mark.parametrize(

@@ -92,6 +92,7 @@ class _DaskWorkers:
         self._ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self._threads: dict[str, int] | None = None
         self._counted_at = -math.inf
+        self._warned: set[str] = set()
         terms = remote.Terms(__version__, cluster.allow_unisolated)
         self._require_fit(terms)
         self._site = self._send(work, terms)
@@ -105,8 +106,8 @@ class _DaskWorkers:
         except Exception as error:  # Dask passes on whatever the scheduler or a worker raised.
             raise VisaError(
                 f"The cluster at {self._address} failed ({type(error).__name__}: {error!s:.300}). "
-                f"Check that the scheduler is running, and that it and every worker have "
-                f"{_INSTALL}. Finished runs are kept: the same command goes on from them."
+                "Check that the scheduler is running, and that it and every worker have this "
+                f"version: {_INSTALL}. Finished runs are kept."
             ) from None
 
     def _require_fit(self, terms: remote.Terms) -> None:
@@ -163,21 +164,19 @@ class _DaskWorkers:
             return []
         with self._talking():
             result = self._result(future)
-        if result is None:
-            return []
+        for warning in sorted(set(result.warnings) - self._warned):
+            self._warned.add(warning)
+            self._progress.warn(f"On a worker: {warning}")
         self._load[self._running.pop(future)[1]] -= 1
         future.release()
         return [result]
 
-    def _result(self, future: Any) -> Result | None:
+    def _result(self, future: Any) -> Result:
         from distributed import KilledWorker
 
         order = self._running[future][0]
         try:
-            result: Result = future.result(timeout=_CENSUS_SECONDS)
-        except TimeoutError:  # Its worker died with the result, so the run is being redone.
-            future.add_done_callback(self._ended.put)
-            return None
+            result: Result = future.result()
         except KilledWorker:
             name = f"scenario {order.scenario}, seed {order.seed}"
             return Result(order, {}, VisaError(f"Each worker given the run of {name} died."))

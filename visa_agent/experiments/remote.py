@@ -7,7 +7,7 @@ import threading
 import weakref
 import zlib
 from base64 import b64decode, b64encode
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -70,12 +70,21 @@ def objection(terms: Terms) -> str:
     return ""
 
 
+class _Warnings(Progress):
+    def __init__(self) -> None:
+        self.heard: tuple[str, ...] = ()
+
+    def warn(self, text: str) -> None:
+        self.heard += (text,)
+
+
 class Site:
     """A worker's copy of the project, which lasts as long as Dask keeps this object there."""
 
     def __init__(self, parcel: Parcel) -> None:
         self.parcel = parcel
         self.cancel = threading.Event()
+        self.warnings = _Warnings()
         self._lock = threading.Lock()
         self._runner: Runner | None = None
         _SITES[parcel.token] = self
@@ -88,7 +97,8 @@ class Site:
         with self._lock:
             if self._runner is None:
                 sandbox = sandbox_for(self.parcel.terms)
-                self._runner = self.parcel.work.runner(self._unpack(workspace), sandbox, Progress())
+                project = self._unpack(workspace)
+                self._runner = self.parcel.work.runner(project, sandbox, self.warnings)
             return self._runner
 
     def _unpack(self, workspace: str) -> Path:
@@ -111,7 +121,7 @@ def replicate(site: Site, order: Order) -> Result:
         runner = site.runner(worker.local_directory)
     except VisaError as error:
         raise unfit(worker.address, str(error)) from None
-    return runner.attempt(order, None, site.cancel)
+    return replace(runner.attempt(order, None, site.cancel), warnings=site.warnings.heard)
 
 
 def unfit(address: str, reason: str) -> VisaError:

@@ -67,6 +67,8 @@ class Result:
     error: VisaError | None = None
     isolation: str = ""
     engine: str = ""
+    warnings: tuple[str, ...] = ()
+    """From a build on another machine."""
 
 
 @dataclass(frozen=True)
