@@ -12,6 +12,7 @@ import pytest
 from tests.toys import Fn, Kind, Toy, records, step
 from visa_agent.codegen.targets import open_target
 from visa_agent.errors import VisaError
+from visa_agent.experiments.replication import Blocked
 
 pytest.importorskip("mesa", reason="the extra [mesa] is not installed")
 
@@ -218,6 +219,23 @@ def test_searches_in_a_crowd_on_a_cylinder_agree_with_a_full_scan(tmp_path):
         """,
     )
     assert found == [0, [0.25, 10.0], True]
+
+
+def test_an_output_that_lacks_its_data_blocks_the_run_until_the_file_is_given(tmp_path):
+    column = {"heading": "mm", "name": "mm", "type": "float"}
+    toy = Toy(
+        [Kind("Gauge", ["scenario: int = 0"], single=True)],
+        [Fn("Gauge.count_up", "self.scenario += 1", ["scenario"])],
+        [step("Sequential", "f1")],
+        {"total": "Gauge.scenario + sum(day.mm for day in rain)"},
+        extras={"datasets": [{"id": "d1", "name": "rain", "columns": [column]}]},
+    )
+    folder = toy.build(tmp_path, "mesa")
+    with pytest.raises(Blocked, match="--data d1=FILE"):
+        records(folder)
+    (tmp_path / "rain.csv").write_text("mm\n1.5\n2\n")
+    printed = in_project(folder, "main.py", f"--data=d1={tmp_path / 'rain.csv'}")
+    assert printed.split()[1:] == ["default,1,0,3.5", "default,1,1,4.5"]
 
 
 def test_the_language_model_is_asked_the_same_as_for_plain_python(tmp_path):

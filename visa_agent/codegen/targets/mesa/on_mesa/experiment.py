@@ -36,11 +36,11 @@ def sampled(measure: Callable[[M], object], frequency: int) -> Callable[[M], obj
     return lambda model: measure(model) if is_due(frequency, model.t, not model.running) else None
 
 
-def series_of(model: Simulation, frequencies: Mapping[str, int]) -> dict[str, dict[str, list[Any]]]:
+def series_of(model: Simulation, measures: Mapping[str, tuple[int, str]]) -> dict[str, Any]:
     """What a finished run collected, in the form of a record."""
     series = {}
-    for name, frequency in frequencies.items():
+    for name, (frequency, kind) in measures.items():
         column = model.datacollector.model_vars[name]
         ticks = [t for t in range(model.t + 1) if is_due(frequency, t, t == model.t)]
-        series[name] = {"t": ticks, "values": [storable(column[t]) for t in ticks]}
+        series[name] = {"t": ticks, "values": [storable(column[t], kind) for t in ticks]}
     return series

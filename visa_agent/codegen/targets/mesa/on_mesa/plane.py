@@ -115,8 +115,7 @@ class PlaneAgent(Agent, ContinuousSpaceAgent):  # type: ignore[misc]
 
     def __init__(self, model: Simulation, x: float, y: float) -> None:
         super().__init__(model, space=model.space)
-        self._plane: Plane = model.space
-        self._patch = (0, 0)
+        self._filed_under = (0, 0)
         self.move_to(x, y)
 
     @property
@@ -137,13 +136,14 @@ class PlaneAgent(Agent, ContinuousSpaceAgent):  # type: ignore[misc]
             self.move_to(*point)
 
     def move_to(self, x: float, y: float) -> None:
-        point = self.x, self.y = self._plane.fold(x, y)
+        plane: Plane = self.model.space
+        point = self.x, self.y = plane.fold(x, y)
         if self.space is not None:  # Mesa takes it away from a removed agent.
             ContinuousSpaceAgent.position.fset(self, point)
-        if (patch := self._plane.patch(*point)) != self._patch:
+        if (patch := plane.patch(*point)) != self._filed_under:
             for group in self.groups:
                 group.tally(self, -1)
-            self._patch = patch
+            self._filed_under = patch
             for group in self.groups:
                 group.tally(self, 1)
 
@@ -164,9 +164,9 @@ class PlaneGroup(Group[P]):
 
     def tally(self, agent: P, change: int) -> None:
         if change > 0:
-            self._patches[agent._patch].append(agent)
+            self._patches[agent._filed_under].append(agent)
         else:
-            self._patches[agent._patch].remove(agent)
+            self._patches[agent._filed_under].remove(agent)
 
     def at(self, x: float, y: float) -> list[P]:
         return list(self._on(x, y))

@@ -10,6 +10,7 @@ import mesa
 from mesa.agent import AgentSet
 
 from visa_agent.runtime.draws import Draws
+from visa_agent.runtime.errors import InputError, MissingDependency
 
 if TYPE_CHECKING:
     from .groups import Group
@@ -64,14 +65,19 @@ class Simulation(mesa.Model):  # type: ignore[misc]
             effect()
 
     def _collect(self) -> None:
-        if hasattr(self.datacollector, "_collection_steps"):
-            self.datacollector.collect(self)
-            return
         # Before collectors noted their steps, batch_run stopped reading at row `steps - 1`.
         # Counting one more at the end keeps it from dropping the final state.
-        self.steps = self.t
-        self.datacollector.collect(self)
-        if not self.running:
+        drops_last_row = not hasattr(self.datacollector, "_collection_steps")
+        if drops_last_row:
+            self.steps = self.t
+        try:
+            self.datacollector.collect(self)
+        except RuntimeError as error:
+            # Mesa wraps whatever a reporter raises on its first call.
+            if isinstance(error.__cause__, InputError | MissingDependency):
+                raise error.__cause__ from None
+            raise
+        if drops_last_row and not self.running:
             self.steps += 1
 
 
