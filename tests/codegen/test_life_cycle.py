@@ -18,13 +18,25 @@ def test_removal_skips_nobody_and_ends_the_removed_agents_chain(mode, target, tm
                 "self.model.book.add_turns(1)\nif self.doomed:\n    self.remove()",
                 affects=["Book.turns"],
                 removes=["Fly"],
+                java="model.book.addTurns(1);\nif (this.doomed) remove();",
             ),
-            Fn("Fly.buzz", "self.model.book.add_later(1)", affects=["Book.later"]),
-            Fn("Book.clear", "self.turns = 0\nself.later = 0", ["turns", "later"]),
+            Fn(
+                "Fly.buzz",
+                "self.model.book.add_later(1)",
+                affects=["Book.later"],
+                java="model.book.addLater(1);",
+            ),
+            Fn(
+                "Book.clear",
+                "self.turns = 0\nself.later = 0",
+                ["turns", "later"],
+                java="this.turns = 0;\nthis.later = 0;",
+            ),
         ],
         [step("Sequential", "f3"), step(mode, "f1", "f2")],
         {"flies": "len(Fly)", "turns": "Book.turns", "later": "Book.later"},
         setup="for n in range(10):\n    model.create_fly(doomed=n < 7)",
+        java_setup="for (int n = 0; n < 10; n++) model.newFly(n < 7).create();",
         ticks=2,
     )
     assert toy.run(tmp_path, target) == {
@@ -46,11 +58,17 @@ def test_a_dead_agent_neither_acts_nor_is_chosen(target, tmp_path):
                 "    self.meals += 1",
                 ["meals"],
                 removes=["Shark"],
+                java="var others = Lists.filter(model.sharks.at(0, 0), s -> s != this);\n"
+                "if (!others.isEmpty()) {\n"
+                "    others.get(0).remove();\n"
+                "    this.meals++;\n"
+                "}",
             )
         ],
         [step("Sequential", "f1")],
         {"survivors": "[[s.unique_id, s.meals] for s in Shark]"},
         setup="for _ in range(4):\n    model.create_shark(x=0, y=0)",
+        java_setup="for (int n = 0; n < 4; n++) model.newShark(0, 0).create();",
         extras={"space": {"kind": "grid", "width": "1", "height": "1"}},
     )
     # 1 eats 2, which then does not act; 3 eats 1; 4 eats 3.
@@ -61,13 +79,19 @@ def breeders(mode, **extras):
     return Toy(
         [Kind("Hare", ["age: int = 0"])],
         [
-            Fn("Hare.breed", "self.model.create_hare()", creates=["Hare"]),
-            Fn("Hare.grow", "self.age += 1", ["age"]),
-            Fn("Hare.grow_more", "self.age += 10", ["age"]),
+            Fn(
+                "Hare.breed",
+                "self.model.create_hare()",
+                creates=["Hare"],
+                java="model.newHare().create();",
+            ),
+            Fn("Hare.grow", "self.age += 1", ["age"], java="this.age += 1;"),
+            Fn("Hare.grow_more", "self.age += 10", ["age"], java="this.age += 10;"),
         ],
         [step(mode, "f1", "f2", interleave="by_function"), step(mode, "f3")],
         {"ages": "[h.age for h in Hare]"},
         setup="model.create_hare()",
+        java_setup="model.newHare().create();",
         ticks=2,
         extras=extras,
     )
@@ -87,8 +111,13 @@ def test_in_continuous_time_a_newborn_gets_a_clock_and_the_dead_lose_theirs(targ
     toy = Toy(
         [Kind("Germ", ["birth: float = now"])],
         [
-            Fn("Germ.divide", "self.model.create_germ()", creates=["Germ"]),
-            Fn("Germ.die", "self.remove()", removes=["Germ"]),
+            Fn(
+                "Germ.divide",
+                "self.model.create_germ()",
+                creates=["Germ"],
+                java="model.newGerm().create();",
+            ),
+            Fn("Germ.die", "self.remove()", removes=["Germ"], java="remove();"),
         ],
         [
             step(
@@ -99,6 +128,7 @@ def test_in_continuous_time_a_newborn_gets_a_clock_and_the_dead_lose_theirs(targ
         ],
         {"births": "[g.birth for g in Germ]"},
         setup="model.create_germ()",
+        java_setup="model.newGerm().create();",
         ticks=3,
     )
     assert toy.run(tmp_path, target)["births"] == [[0], [0.75], [1.5], [2.25, 3]]
@@ -113,6 +143,7 @@ def test_a_mean_over_nobody_is_undefined_and_groups_follow_their_members(target,
                 "self.age += 1\nif self.age > 2:\n    self.remove()",
                 ["age"],
                 removes=["Moth"],
+                java="assignAge(this.age + 1);\nif (this.age > 2) remove();",
             )
         ],
         [step("Synchronous", "f1")],
@@ -122,6 +153,7 @@ def test_a_mean_over_nobody_is_undefined_and_groups_follow_their_members(target,
             "young": "count(m.age < 2 for m in Moth)",
         },
         setup="model.create_moth(age=0)\nmodel.create_moth(age=2)",
+        java_setup="model.newMoth(0).create();\nmodel.newMoth(2).create();",
         ticks=3,
     )
     assert toy.run(tmp_path, target) == {

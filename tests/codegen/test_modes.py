@@ -34,14 +34,20 @@ def relay(schedule, ticks):
                 "self.model.judge.add_log(self.unique_id - 1)",
                 writes=["baton"],
                 affects=["Judge.log"],
+                java="this.baton = this.before.baton;\nmodel.judge.addLog(this.uniqueId - 1);",
             ),
-            Fn("Judge.clear", "self.log = []", writes=["log"]),
+            Fn("Judge.clear", "self.log = []", writes=["log"], java="this.log.clear();"),
         ],
         [step("Sequential", "f2"), schedule],
         {"batons": "[r.baton for r in Runner]", "turns": "Judge.log"},
         setup="runners = [model.create_runner(baton=n, rank=n % 2) for n in (1, 2, 3)]\n"
         "for index, runner in enumerate(runners):\n"
         "    runner.before = runners[index - 1]",
+        java_setup="var runners = Lists.map(List.of(1, 2, 3),\n"
+        "    n -> model.newRunner(n, n % 2).create());\n"
+        "for (int index = 0; index < 3; index++) {\n"
+        "    runners.get(index).before = runners.get((index + 2) % 3);\n"
+        "}",
         ticks=ticks,
     )
 
@@ -86,7 +92,9 @@ def test_sequential_order_follows_its_key_with_ties_oldest_first(target, tmp_pat
 
 def signers(schedule, ticks=1):
     def signs(name, mark):
-        return Fn(name, f"self.model.book.add_log({mark})", affects=["Book.log"])
+        python = f"self.model.book.add_log({mark} + self.size)"
+        java = f"model.book.addLog({mark} + this.size);"
+        return Fn(name, python, affects=["Book.log"], java=java)
 
     return Toy(
         [
@@ -95,14 +103,17 @@ def signers(schedule, ticks=1):
             Kind("Book", ["log: list[int] = []"], single=True),
         ],
         [
-            signs("Ant.first", "10 + self.size"),
-            signs("Ant.second", "20 + self.size"),
-            signs("Bee.third", "30 + self.size"),
-            Fn("Book.clear", "self.log = []", writes=["log"]),
+            signs("Ant.first", 10),
+            signs("Ant.second", 20),
+            signs("Bee.third", 30),
+            Fn("Book.clear", "self.log = []", writes=["log"], java="this.log.clear();"),
         ],
         [step("Sequential", "f4"), schedule],
         {"log": "Book.log"},
         setup="model.create_ant(size=3)\nmodel.create_bee(size=2)\nmodel.create_ant(size=1)",
+        java_setup="model.newAnt(3).create();\n"
+        "model.newBee(2).create();\n"
+        "model.newAnt(1).create();",
         ticks=ticks,
     )
 
@@ -149,12 +160,23 @@ def test_conflicting_synchronous_writes_and_lists_changed_in_place(target, tmp_p
                 "self.model.pot.set_owner(self.unique_id)",
                 writes=["seen"],
                 affects=["Pot.total", "Pot.owner"],
+                java="int others = model.donors.stream().filter(d -> d != this)\n"
+                "    .mapToInt(d -> d.seen.size()).sum();\n"
+                "this.seen.add(100 * others + model.pot.total);\n"
+                "model.pot.addTotal(5);\n"
+                "model.pot.setOwner(this.uniqueId);",
             ),
-            Fn("Pot.grow", "self.total *= 2\nself.owner = -1", writes=["total", "owner"]),
+            Fn(
+                "Pot.grow",
+                "self.total *= 2\nself.owner = -1",
+                writes=["total", "owner"],
+                java="this.total *= 2;\nthis.owner = -1;",
+            ),
         ],
         [step("Synchronous", "f1", "f2")],
         {"seen": "[d.seen for d in Donor]", "total": "Pot.total", "owner": "Pot.owner"},
         setup="model.create_donor()\nmodel.create_donor()",
+        java_setup="model.newDonor().create();\nmodel.newDonor().create();",
         ticks=2,
     )
     run = toy.run(tmp_path, target)
@@ -165,11 +187,22 @@ def test_conflicting_synchronous_writes_and_lists_changed_in_place(target, tmp_p
 
 def test_events_that_bodies_schedule_make_an_mm1_queue(target, tmp_path):
     serve = "self.model.schedule_depart(self, self.draw.exponential(0.5))"
+    in_java = "model.scheduleDepart(this, draw.exponential(0.5));"
     toy = Toy(
         [Kind("Server", ["queue: int = 0"], single=True)],
         [
-            Fn("Server.arrive", f"self.queue += 1\nif self.queue == 1:\n    {serve}", ["queue"]),
-            Fn("Server.depart", f"self.queue -= 1\nif self.queue > 0:\n    {serve}", ["queue"]),
+            Fn(
+                "Server.arrive",
+                f"self.queue += 1\nif self.queue == 1:\n    {serve}",
+                ["queue"],
+                java=f"if (++this.queue == 1) {in_java}",
+            ),
+            Fn(
+                "Server.depart",
+                f"self.queue -= 1\nif self.queue > 0:\n    {serve}",
+                ["queue"],
+                java=f"if (--this.queue > 0) {in_java}",
+            ),
         ],
         [step("Asynchronous", {"function": "f1", "delay": "exponential(1)"}, "f2")],
         {"in_system": "Server.queue"},
@@ -195,11 +228,13 @@ def test_lags_on_demand_functions_and_passive_agents(target, tmp_path):
                 "Rabbit.breed",
                 "self.pairs = self.model.clerk.multiply(self.pairs, self.model.farm.litter)",
                 ["pairs"],
+                java="this.pairs = model.clerk.multiply(this.pairs, model.farm.litter);",
             ),
             Fn(
                 "Clerk.multiply",
                 "self.asked += 1\nreturn left * right",
                 ["asked"],
+                java="this.asked++;\nreturn left * right;",
                 plan={
                     "on_demand": True,
                     "arguments": [{"name": n, "type": "int"} for n in ("left", "right")],
@@ -210,6 +245,7 @@ def test_lags_on_demand_functions_and_passive_agents(target, tmp_path):
                 "Clerk.note",
                 "self.growth = self.model.rabbit.pairs - self.model.rabbit.previous_pairs",
                 ["growth"],
+                java="this.growth = model.rabbit.pairs - model.rabbit.previousPairs;",
             ),
         ],
         [step("Sequential", "f1"), step("Sequential", "f3")],

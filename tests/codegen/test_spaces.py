@@ -28,12 +28,18 @@ def test_a_glider_crosses_the_seam_of_a_torus(target, tmp_path):
                 "near = self.model.lit_sites.count_around(self.x, self.y, ring)\n"
                 "self.lit = near == 3 or (self.lit and near == 2)",
                 ["lit"],
+                java="GridShape ring = model.space.moore(1, false);\n"
+                "int near = model.litSites.countAround(this.x, this.y, ring);\n"
+                "assignLit(near == 3 || (this.lit && near == 2));",
             )
         ],
         [step("Synchronous", "f1")],
         {"pattern": "sorted([10 * s.x + s.y for s in lit_sites])"},
         setup="for x, y in [(1, 0), (2, 1), (0, 2), (1, 2), (2, 2)]:\n"
         "    model.sites.one_at(x, y).lit = True",
+        java_setup="for (int[] at : new int[][] {{1, 0}, {2, 1}, {0, 2}, {1, 2}, {2, 2}}) {\n"
+        "    model.sites.oneAt(at[0], at[1]).assignLit(true);\n"
+        "}",
         ticks=24,
         extras=grid(6, 6, wrap=True),
     )
@@ -57,6 +63,11 @@ def test_neighbourhood_sizes_in_a_corner(wrap, counts, target, tmp_path):
                 "    space.euclidean(7, centre=True), space.moore(30, centre=False)]\n"
                 "self.seen = [self.model.tiles.count_around(0, 0, shape) for shape in shapes]",
                 ["seen"],
+                java="Grid space = model.space;\n"
+                "var shapes = List.of(space.moore(1, false), space.moore(1, true),\n"
+                "    space.vonNeumann(1, false), space.vonNeumann(2, false),\n"
+                "    space.euclidean(7, true), space.moore(30, false));\n"
+                "this.seen = Lists.map(shapes, shape -> model.tiles.countAround(0, 0, shape));",
             )
         ],
         [step("Sequential", "f1")],
@@ -77,11 +88,13 @@ def test_occupancy_is_live_or_frozen_as_the_mode_says(mode, places, target, tmp_
                 "Car.drive",
                 "if self.model.cars.count_at(self.x + 1, 0) == 0:\n    self.move_to(self.x + 1, 0)",
                 ["x", "y"],
+                java="if (model.cars.countAt(this.x + 1, 0) == 0) moveTo(this.x + 1, 0);",
             )
         ],
         [step(mode, "f1")],
         {"places": "sorted([c.x for c in Car])"},
         setup="for x in (2, 1, 5):\n    model.create_car(x=x, y=0)",
+        java_setup="for (int x : List.of(2, 1, 5)) model.newCar(x, 0).create();",
         extras=grid(6, 1, wrap=True),
     )
     assert toy.run(tmp_path, target)["places"] == [[1, 2, 5], places]
@@ -103,11 +116,16 @@ def test_a_random_free_cell_is_uniform_and_none_when_all_are_taken(target, tmp_p
                 "near = space.random_cell_around(9, 0, ring, without=[self.model.rocks])\n"
                 "self.full = near is None",
                 ["found", "full"],
+                java="GridPoint spot = model.space.randomCell(model.rocks);\n"
+                "this.found = spot == null ? -1 : spot.x();\n"
+                "GridShape ring = model.space.moore(1, true);\n"
+                "this.full = model.space.randomCellAround(9, 0, ring, model.rocks) == null;",
             )
         ],
         [step("Sequential", "f1")],
         {"found": "Scout.found", "full": "Scout.full"},
         setup="for x in range(2, 40):\n    model.create_rock(x=x, y=0)",
+        java_setup="for (int x = 2; x < 40; x++) model.newRock(x, 0).create();",
         ticks=1000,
         extras=grid(40, 1, wrap=False),
     )
@@ -136,6 +154,7 @@ def surveyor(python, **options):
         [step("Sequential", "f1")],
         {"notes": "Surveyor.notes"},
         setup="for x in (-5.25, 5.25, 4.0):\n    model.create_post(x=x, y=0.0)",
+        java_setup="for (double x : List.of(-5.25, 5.25, 4.0)) model.newPost(x, 0).create();",
         extras=PLANE,
     )
 
@@ -148,7 +167,13 @@ def test_distance_and_heading_at_the_seam_and_the_midline(target, tmp_path):
         "    space.compass_towards(0.0, -5.0, 0.0, 5.0),\n"
         "    space.dx(-3.0, 2.5), space.dx(2.5, -3.0),\n"
         "    space.dx(-3.0, 2.75), float(len(self.model.posts.within(5.25, 0.0, 0.5))),\n"
-        "    float(len(self.model.posts.within(-5.25, 0.0, 1.75)))]"
+        "    float(len(self.model.posts.within(-5.25, 0.0, 1.75)))]",
+        java="Plane space = model.space;\n"
+        "this.notes = Lists.of(space.distance(5, 0, -5, 0),\n"
+        "    space.compassTowards(5, 0, -5, 0), space.compassTowards(0, -5, 0, 5),\n"
+        "    space.dx(-3, 2.5), space.dx(2.5, -3), space.dx(-3, 2.75),\n"
+        "    (double) model.posts.within(5.25, 0, 0.5).size(),\n"
+        "    (double) model.posts.within(-5.25, 0, 1.75).size());",
     )
     assert toy.run(tmp_path, target)["notes"][1] == [1, 90, 180, 5.5, -5.5, -5.25, 2, 3]
 
@@ -156,7 +181,9 @@ def test_distance_and_heading_at_the_seam_and_the_midline(target, tmp_path):
 def test_points_round_to_patches_at_halves_and_below_zero(target, tmp_path):
     toy = surveyor(
         "points = [0.5, -0.5, -0.51, -1.5, 2.5, 0.49, 5.5, -5.5]\n"
-        "self.notes = [self.model.patchs.one_at(x, 0.0).x for x in points]"
+        "self.notes = [self.model.patchs.one_at(x, 0.0).x for x in points]",
+        java="var points = List.of(0.5, -0.5, -0.51, -1.5, 2.5, 0.49, 5.5, -5.5);\n"
+        "this.notes = Lists.map(points, x -> model.patchs.oneAt(x, 0).x);",
     )
     assert toy.run(tmp_path, target)["notes"][1] == [1, 0, -1, -1, 3, 0, -5, -5]
 
@@ -164,7 +191,11 @@ def test_points_round_to_patches_at_halves_and_below_zero(target, tmp_path):
 def test_compass_headings_start_north_and_turn_clockwise(target, tmp_path):
     toy = surveyor(
         "for heading in (0.0, 90.0, 180.0, -90.0):\n"
-        "    self.notes.extend(self.model.space.ahead(0.0, 0.0, heading, 2.0))"
+        "    self.notes.extend(self.model.space.ahead(0.0, 0.0, heading, 2.0))",
+        java="for (int heading : List.of(0, 90, 180, -90)) {\n"
+        "    PlanePoint reached = model.space.ahead(0, 0, heading, 2);\n"
+        "    this.notes.addAll(List.of(reached.x(), reached.y()));\n"
+        "}",
     )
     assert toy.run(tmp_path, target)["notes"][1] == [0, 2, 2, 0, 0, -2, -2, 0]
 
@@ -190,12 +221,23 @@ def test_the_spatial_index_agrees_with_a_full_scan_while_agents_move(target, tmp
                 "self.errors += abs(len(near) - 1 - len(birds.others_within(self, radius)))\n"
                 "self.met += len(near) - 1",
                 ["x", "y", "errors", "met"],
+                java="moveTo(this.x + draw.uniform(-3, 3), this.y + draw.uniform(-3, 3));\n"
+                "double radius = draw.uniform(0, 7);\n"
+                "int near = Lists.filter(model.birds,\n"
+                "    b -> model.space.distance(this.x, this.y, b.x, b.y) <= radius).size();\n"
+                "int found = model.birds.othersWithin(this, radius).size();\n"
+                "this.errors += Math.abs(near - 1 - found);\n"
+                "this.met += near - 1;",
             )
         ],
         [step("Random-order", "f1")],
         {"errors": "sum(b.errors for b in Bird)", "met": "sum(b.met for b in Bird)"},
         setup="for _ in range(25):\n    x, y = model.space.random_point()\n"
         "    model.create_bird(x=x, y=y)",
+        java_setup="for (int n = 0; n < 25; n++) {\n"
+        "    PlanePoint at = model.space.randomPoint();\n"
+        "    model.newBird(at.x(), at.y()).create();\n"
+        "}",
         ticks=20,
         extras=PLANE,
     )
@@ -212,8 +254,10 @@ def test_a_rumour_crosses_one_link_a_tick_and_links_die_with_their_nodes(target,
                 "friends = self.model.friends.neighbours(self)\n"
                 "self.knows = self.knows or any(friend.knows for friend in friends)",
                 ["knows"],
+                java="var friends = model.friends.neighbours(this);\n"
+                "this.knows |= friends.stream().anyMatch(friend -> friend.knows);",
             ),
-            Fn("Person.emigrate", "self.remove()", removes=["Person"]),
+            Fn("Person.emigrate", "self.remove()", removes=["Person"], java="remove();"),
         ],
         [
             step("Synchronous", "f1"),
@@ -222,6 +266,9 @@ def test_a_rumour_crosses_one_link_a_tick_and_links_die_with_their_nodes(target,
         {"knowing": "count(p for p in Person if p.knows)", "ties": "edges(friends)"},
         setup="people = [model.create_person(knows=n == 0) for n in range(5)]\n"
         "for n in range(4):\n    model.friends.link(people[n], people[n + 1])",
+        java_setup="var people = Lists.map(Lists.range(5),\n"
+        "    n -> model.newPerson().knows(n == 0).create());\n"
+        "for (int n = 0; n < 4; n++) model.friends.link(people.get(n), people.get(n + 1));",
         ticks=4,
         extras={"networks": [{"name": "friends", "nodes": ["Person"]}]},
     )

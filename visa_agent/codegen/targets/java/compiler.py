@@ -1,0 +1,125 @@
+"""Runs javac in the sandbox, once for each version of a project's sources."""
+
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from visa_agent.codegen.targets import TRIAL_LIMITS
+from visa_agent.codegen.targets.java.jdk import RELEASE, Jdk
+from visa_agent.codegen.targets.python import build_cache
+from visa_agent.decoding import read_text
+from visa_agent.errors import VisaError
+from visa_agent.files import MEGABYTE, digest, digest_json
+from visa_agent.sandbox import Job, Sandbox, read_output, scratch_folder
+
+MAX_SOURCE_BYTES = 20 * MEGABYTE
+
+_INSPECTOR = Path(__file__).parent / "inspector"
+_JAR, _REPORT, _SOURCES = "classes.jar", "report.tsv", "sources"
+_MAX_OUTPUT_BYTES = 100 * MEGABYTE
+# javac is done before the optimising compiler could pay off.
+_BRIEF = "-XX:TieredStopAtLevel=1"
+# With an empty class path, nothing of the project can run as a processor or a plug-in.
+_OPTIONS = (
+    *("-proc:none", "-encoding", "UTF-8", "-g", "-nowarn", "-source", str(RELEASE)),
+    *("-cp", "classes", "-d", "classes", "-XDshould-stop.ifError=FLOW", "-XDstringConcat=inline"),
+)
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A compiler error, or something that a line touches. See inspector/UseScanner.java."""
+
+    file: str
+    line: int
+    act: str
+    subject: str
+    """A class's full name, or an error's message."""
+    member: str = ""
+    own: bool = False
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Compiled:
+    folder: Path
+
+    @property
+    def jar(self) -> Path | None:
+        return self.folder / _JAR if (self.folder / _JAR).is_file() else None
+
+    def findings(self) -> Iterator[Finding]:
+        for row in (self.folder / _REPORT).read_text(encoding="utf-8").split("\n")[:-1]:
+            file, line, act, subject, member, own, detail = [*row.split("\t"), "", "", ""][:7]
+            name = file.removeprefix(f"{_SOURCES}/")
+            yield Finding(name, int(line), act, subject, member, own == "true", detail)
+
+
+def compile_project(project: Path, jdk: Jdk, sandbox: Sandbox) -> Compiled:
+    sources, inspector = _read_sources(project), _inspector(jdk, sandbox)
+    key = _key(sources, inspector.name)
+    if cached := build_cache.find(key):
+        return Compiled(cached)
+    with scratch_folder() as scratch:
+        files = _place(sources, scratch)
+        command = jdk.java(_BRIEF, "-cp", str(inspector), "Inspector", *_OPTIONS, "--", *files)
+        _run(Job(command, scratch, [jdk.home, inspector], TRIAL_LIMITS), sandbox)
+        made = [name for name in (_JAR, _REPORT) if (scratch / name).exists()]
+        outputs = {name: read_output(scratch, name, _MAX_OUTPUT_BYTES) for name in made}
+    return Compiled(build_cache.store(key, outputs))
+
+
+def _inspector(jdk: Jdk, sandbox: Sandbox) -> Path:
+    """The folder of its classes."""
+    sources = _read_sources(_INSPECTOR)
+    key = _key(sources, f"{jdk.home} {jdk.version}")
+    if cached := build_cache.find(key):
+        return cached
+    with scratch_folder() as scratch:
+        javac = ("-m", "jdk.compiler/com.sun.tools.javac.Main")
+        command = jdk.java(_BRIEF, *javac, *_OPTIONS, *_place(sources, scratch))
+        _run(Job(command, scratch, [jdk.home], TRIAL_LIMITS), sandbox)
+        names = os.listdir(scratch / "classes")
+        classes = {name: read_output(scratch, f"classes/{name}", MEGABYTE) for name in names}
+    return build_cache.store(key, classes)
+
+
+def _read_sources(folder: Path) -> dict[str, bytes]:
+    sources: dict[str, bytes] = {}
+    room = MAX_SOURCE_BYTES
+    for directory, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if name[0] != "."]
+        for path in [Path(directory, name) for name in names if name[0] != "."]:
+            if path.suffix == ".java" and path.is_file() and not path.is_symlink():
+                if (room := room - path.stat().st_size) < 0:
+                    limit = MAX_SOURCE_BYTES // MEGABYTE
+                    raise VisaError(f"The Java sources in {folder} exceed the limit of {limit} MB.")
+                sources[path.relative_to(folder).as_posix()] = _as_utf8(path)
+    if not sources:
+        raise VisaError(f"{folder} holds no Java source. Run `visa-agent code` again.")
+    return dict(sorted(sources.items()))
+
+
+def _as_utf8(path: Path) -> bytes:
+    """javac refuses the byte order mark and the encodings that some editors save with."""
+    return read_text(path, MAX_SOURCE_BYTES).encode()
+
+
+def _key(sources: Mapping[str, bytes], tool: str) -> str:
+    hashes = {name: digest(content) for name, content in sources.items()}
+    return f"java-{digest_json([tool, _OPTIONS, hashes])}"
+
+
+def _place(sources: Mapping[str, bytes], scratch: Path) -> list[str]:
+    for name, content in sources.items():
+        (scratch / _SOURCES / name).parent.mkdir(parents=True, exist_ok=True)
+        (scratch / _SOURCES / name).write_bytes(content)
+    return [f"{_SOURCES}/{name}" for name in sources]
+
+
+def _run(job: Job, sandbox: Sandbox) -> None:
+    outcome = sandbox.run(job)
+    if not outcome.ok:
+        said = (outcome.stderr or outcome.stdout).strip()[:2000]
+        raise VisaError(f"javac could not finish. {outcome.problem or ''}\n{said}".rstrip())

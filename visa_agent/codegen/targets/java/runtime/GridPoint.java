@@ -1,0 +1,4 @@
+package project.runtime;
+
+/** The coordinates of a cell. */
+public record GridPoint(int x, int y) {}
