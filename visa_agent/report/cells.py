@@ -6,8 +6,7 @@ from functools import partial
 
 from markupsafe import Markup, escape
 
-from visa_agent.codegen.text import plain
-from visa_agent.report.mathml import typeset
+from visa_agent.report.mathml import linear, typeset
 from visa_agent.spec.binding import bind_with_scope
 from visa_agent.spec.bound import AgentType, Mention
 from visa_agent.spec.formats.markdown_text import MATH
@@ -25,6 +24,12 @@ _PART = re.compile(
 )
 
 
+def plain(text: str) -> str:
+    """A cell as one printable line, for a label."""
+    line = " ".join(re.sub(MATH, lambda found: linear(found[0][1:-1]), text).split())
+    return "".join(filter(str.isprintable, line))
+
+
 class Cells:
     def __init__(self, spec: Spec) -> None:
         self.bound, self.scope = bind_with_scope(spec)
@@ -33,6 +38,7 @@ class Cells:
         for field in _WITH_IDS:
             for index, row in enumerate(BY_FIELD[field].rows(spec) or []):
                 self._ids.setdefault(plain_id(row.id), f"{field}-{index}")
+        self._function_names = {row.name for row in spec.functions or []}
 
     def html(
         self, text: str, owners: Sequence[AgentType] = (), known: Sequence[Mention] = ()
@@ -65,8 +71,9 @@ class Cells:
                 return Markup('<a href="#{}">{}</a>').format(anchor, text)
             case "id" if plain_id(text) in self._ids:
                 return Markup('<a href="#{}">{}</a>').format(self._ids[plain_id(text)], text)
-            case "bare" if opening := self._link(owners, known, text):
-                return opening + text + Markup("</a>")
+            case "bare" if text not in self._function_names:
+                if opening := self._link(owners, known, text):
+                    return opening + text + Markup("</a>")
         return escape(text).replace("_", Markup("_<wbr>"))
 
     def _link(

@@ -1,13 +1,29 @@
 """The evidence of one T8 check: each run's value, the estimate, and where it must lie."""
 
 from visa_agent.report.axes import Scale, frame, horizontal_axis, plottable, titled
-from visa_agent.report.drawing import BLUE, INK, MUTED, Disc, Drawing, Path, Text, box, clipped
-from visa_agent.report.drawing import text_width as width_of
+from visa_agent.report.drawing import (
+    BLUE,
+    GREEN,
+    INK,
+    MUTED,
+    RED,
+    RULE,
+    Disc,
+    Drawing,
+    Path,
+    Text,
+    box,
+    clipped,
+    text_width,
+)
+from visa_agent.report.page import counted
 from visa_agent.scoring.verdicts import Evidence
 
 _PASSING = "#cdebd7"
 _ROW = 24
-_SHARES = ("every_run", "share", "outcomes")
+_SHARES = ("share", "outcomes")
+_MARKS = {True: (GREEN, "holds"), False: (RED, "does not hold"), None: (RULE, "undefined")}
+_MARKS_IN_A_ROW = 36
 Rows = dict[str, list[float]]
 
 
@@ -17,7 +33,9 @@ def plot_evidence(criterion: str, evidence: Evidence) -> list[Drawing]:
     for run in evidence.values:
         if plottable(run.value) and evidence.kind not in _SHARES:
             rows.setdefault(run.scenario, []).append(run.value)
-    if evidence.kind in (*_SHARES, "mean"):
+    if evidence.kind == "every_run":
+        plots = [_tally(title, evidence)]
+    elif evidence.kind in (*_SHARES, "mean"):
         plots = [_estimate(title, evidence, rows)]
     elif evidence.kind == "regression":
         plots = [_scatter(title, evidence), _estimate(title, evidence, {})]
@@ -38,8 +56,28 @@ def strip(title: str, rows: Rows, label: str) -> Drawing | None:
     return drawing
 
 
+def _tally(title: str, evidence: Evidence) -> Drawing | None:
+    """A mark for each run: a disc where the claim holds, so that colour is not the only sign."""
+    held = [None if run.value is None else bool(run.value) for run in evidence.values]
+    if not held:
+        return None
+    key = [
+        (colour, f"{meaning} in {counted(held.count(value), 'run')}")
+        for value, (colour, meaning) in _MARKS.items()
+        if value in held
+    ]
+    drawing = titled(title, 62 + 14 * ((len(held) - 1) // _MARKS_IN_A_ROW), key)
+    for place, value in enumerate(held):
+        row, column = divmod(place, _MARKS_IN_A_ROW)
+        x, y, colour = 11 + 14 * column, 52 + 14 * row, _MARKS[value][0]
+        drawing.add(
+            Disc((x, y), 5, colour) if value else Path(box(x - 5, y - 5, 10, 10), fill=colour)
+        )
+    return drawing
+
+
 def _scale(drawing: Drawing, values: list[float], labels: list[str]) -> Scale:
-    left = min(max(width_of(label, 11) for label in labels), 150) + 16
+    left = min(max(text_width(label, 11) for label in labels), 150) + 16
     return Scale.around(values, left, drawing.width - 22)
 
 
@@ -55,10 +93,8 @@ def _estimate(title: str, evidence: Evidence, rows: Rows) -> Drawing | None:
     estimate = evidence.estimate if plottable(evidence.estimate) else None
     if estimate is None and not rows:
         return None
-    # A check of every run is a count, and no interval decides it.
     interval = [end for end in evidence.interval or [] if plottable(end)]
-    interval = interval if len(interval) == 2 and evidence.kind != "every_run" else []
-    low, high = (1, None) if evidence.kind == "every_run" else (evidence.low, evidence.high)
+    low, high = evidence.low, evidence.high
     limits = [limit for limit in (low, high) if plottable(limit)]
     key = [(BLUE, "one run")] * bool(rows)
     key += [(INK, "estimate, 95% interval" if interval else "estimate")] * (estimate is not None)

@@ -122,7 +122,9 @@ def obstacles(dossier: Dossier) -> list[Point]:
     points += [Point(f"Missing: {name}", why, "obstacles") for name, why in missing.items()]
     for rule in check.rules if check else []:
         if rule.findings:
-            text = f"{rule.name}: {counted(len(rule.findings), 'finding')}."
+            first, count = rule.findings[0], counted(len(rule.findings), "finding")
+            place = f"{first.table} {first.row}".strip()
+            text = f"{rule.name} ({count}). {place}: {first.message}"
             points.append(Point(f"Rule {rule.id}", text, f"rule-{rule.id}"))
     for fault in code.faults if code else []:
         points.append(Point(f"Code {fault.function}".strip(), fault.message, "functions"))

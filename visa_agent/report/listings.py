@@ -7,6 +7,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from markupsafe import Markup
@@ -46,13 +47,13 @@ def find_listings(dossier: Dossier) -> dict[str, list[Listing]]:
         return found
     for path in sorted(agents.glob("[!._]*")):
         if path.suffix in _LANGUAGES:
-            hashes = dossier.manifest.generated.get(f"agents/{path.name}")
-            for key, listing in dossier.read(path, lambda p: _in_file(p, hashes)) or []:  # noqa: B023
+            reader = partial(_in_file, dossier.manifest.generated.get(f"agents/{path.name}"))
+            for key, listing in dossier.read(path, reader) or []:
                 found[key].append(listing)
     return found
 
 
-def _in_file(path: Path, hashes: list[str] | None) -> list[tuple[str, Listing]]:
+def _in_file(hashes: list[str] | None, path: Path) -> list[tuple[str, Listing]]:
     text, language = read_text(path, MEGABYTE), _LANGUAGES[path.suffix]
     lines, listings = text.split("\n"), []
     edited = hashes is not None and digest(text) not in hashes

@@ -1,9 +1,11 @@
 """LaTeX as MathML. The converter's tree is written out through a whitelist, never as it comes."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from itertools import accumulate
+from operator import add
 from xml.etree.ElementTree import Element
 
 from markupsafe import Markup, escape
@@ -25,7 +27,10 @@ _ATTRIBUTES = {
     **dict.fromkeys(("mathvariant", "form", "columnalign"), "[a-z-]{1,24}"),
 }
 _ACCENTS = {"¯": "bar", "―": "bar", "^": "hat", "~": "tilde", "˙": "dot", "→": "vec"}
-_BREAK_AFTER = set(",;:=<>≤≥≠≈←→⇒∼∧∨+−∣∪∩")
+# Where the converter's choice of element would be spaced otherwise than in TeX.
+_SPACES = {":": "0.25em", "|": "0.05em", "∅": "0em", "∞": "0em", "/": "0em"}
+_RELATIONS = set("=<>≤≥≠≈←→⇒∼∧∨")
+_BREAK_AFTER = _RELATIONS | set(",;:+−∣∪∩")
 _DEFINES = re.compile(r"\\(?:(?:re)?new(?:command|environment)|[gex]?def|let|Declare\w+)\b")
 _SILENT = re.compile(r"\\(?:label|tag)\{[^{}]*\}|\\(?:nonumber|notag|allowbreak|ensuremath)\b")
 _SPELLINGS = {r"\mathds": r"\mathbb", r"\mathbbm": r"\mathbb", r"\textsc": r"\text"}
@@ -43,6 +48,30 @@ def typeset(latex: str, link: Linker = lambda _: None, *, display: bool = False)
         for piece in _pieces(list(_top_level(tree)))
     )
     return Markup("<wbr>".join(pieces))
+
+
+def linear(latex: str) -> str:
+    """A formula as one line of Unicode, for places that cannot hold MathML."""
+    tree = _parse(latex)
+    return latex if tree is None else unicodedata.normalize("NFKC", _linear(tree))
+
+
+def _linear(element: Element) -> str:
+    if element.tag in _TOKENS:
+        text = "" if element.text == "&" else _text(element)
+        named = element.tag == "mi" and text.isalpha() and len(text) > 1
+        return f" {text} " if text in _RELATIONS else text + " " * named
+    parts = [_linear(child) for child in element]
+    grouped = [p if p.isalnum() or len(p) == 1 else f"({p})" for p in map(str.strip, parts)]
+    if element.tag in _SCRIPTED:
+        return "".join(parts[:1]) + "".join(map(add, _SCRIPTED[element.tag], grouped[1:]))
+    if element.tag == "mover" and parts and parts[-1] in _ACCENTS:
+        return f"{_ACCENTS[parts[-1]]}({parts[0]})"
+    if element.tag == "msqrt":
+        return f"√({''.join(parts)})"
+    if element.tag == "mfrac":
+        return "/".join(grouped)
+    return {"mtable": "; ", "mtr": " "}.get(element.tag, "").join(parts) or " "
 
 
 @lru_cache(maxsize=4096)
@@ -130,9 +159,12 @@ def _write(element: Element, link: Linker | None) -> str:
         for name, value in element.attrib.items()
         if name in _ATTRIBUTES and re.fullmatch(_ATTRIBUTES[name], value)
     }
-    if tag == "mo" and text.isalpha():
-        kept |= {"lspace": "0.1em", "rspace": "0.1em"}
-    if tag == "mover" and _text(element[-1]) in _ACCENTS:
+    # Unspaced, `\sin h` would read as `sinh`.
+    named = text.isalpha() and len(text) > 1 and "mathvariant" not in kept
+    space = "0.16em" if named else _SPACES.get(text)
+    if space and tag in ("mi", "mo"):
+        tag, kept = "mo", kept | {"lspace": space, "rspace": space}
+    if tag == "mover" and len(element) and _text(element[-1]) in _ACCENTS:
         kept["accent"] = "true"
     attributes = "".join(f' {name}="{value}"' for name, value in kept.items())
     inside = link if tag in _GROUPS else None

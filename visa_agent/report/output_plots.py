@@ -44,14 +44,16 @@ def plot_outputs(dossier: Dossier) -> Iterator[OutputPlot]:
         names = _output_names(runs)
         theirs = dict(match_names(names, _output_names(reference), "outputs", []))
         for name in names:
-            yield _plot(scenario, name, _series(runs, name), _series(reference, theirs.get(name)))
+            yield _plot(
+                scenario, name, _series(runs, name), _series(reference, theirs.get(name, ""))
+            )
 
 
 def _output_names(runs: list[RunRecord]) -> list[str]:
     return list(dict.fromkeys(name for run in runs for name in run.outputs))
 
 
-def _series(runs: list[RunRecord], name: str | None) -> list[Series]:
+def _series(runs: list[RunRecord], name: str) -> list[Series]:
     return [run.series[name] for run in runs if name in run.series and run.series[name].t]
 
 
@@ -89,7 +91,8 @@ def _plot(scenario: str, name: str, ours: list[Series], theirs: list[Series]) ->
     drawing = titled(title, 250, [(colour, label) for colour, label, _ in sides])
     points = [point for *_, side in sides for point in side if point]
     heights = (height for point in points for height in point[1:])
-    x, y = frame(drawing, (point.t for point in points), heights, "tick", margin=0)
+    ticks = [*(point.t for point in points), *(run.t[end] for run in ours for end in (0, -1))]
+    x, y = frame(drawing, ticks, heights, "tick", margin=0)
     for colour, _, side in reversed(sides):
         for defined, stretch in groupby(side, key=bool):
             if defined:

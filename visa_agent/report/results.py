@@ -62,6 +62,8 @@ def _why_verdicts_are_stale(dossier: Dossier, folder: RunFolder, runs: list[RunR
     wanted = [(scenario, seed) for scenario in validation.scenarios for seed in validation.seeds]
     if not all(key in held for key in wanted):
         return "The project has changed since T8 was scored, or the scored runs are gone"
+    if held and not wanted:
+        return "The model could not run when T8 was scored, and has run since"
     data = dossier.read(folder.project, lambda _: bound_columns(folder, plan))
     criteria = [criterion.model_dump() for criterion in plan.criteria]
     again = score(

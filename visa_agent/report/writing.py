@@ -34,6 +34,10 @@ def write_report(
     dossier = _read(subject, against)
     if output is None:
         output = subject / "report.html" if dossier.folder else subject.with_suffix(".html")
+    if output.is_dir():
+        raise VisaError(f"{output} is a folder. Name the page, such as {output / 'report.html'}.")
+    if figures and figures.is_file():
+        raise VisaError(f"{figures} is a file. Name a folder for the figures.")
     cells = Cells(dossier.spec or Spec())
     drawn = draw_figures(dossier, cells.bound)
     files: dict[Path, str | bytes] = {output: _render(dossier, cells, drawn)}

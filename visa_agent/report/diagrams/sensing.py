@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from visa_agent.codegen.text import plain
+from visa_agent.report.cells import plain
 from visa_agent.report.diagrams.labels import agent_name, inert, variable_name
 from visa_agent.report.drawing import (
     BLUE,
@@ -32,7 +32,11 @@ _Edge = tuple[AgentType, AgentType, str]
 def _edges(bound: BoundSpec) -> Iterator[_Edge]:
     for (observer, observed), entry in bound.sensing.items():
         names = [variable_name(variable) for variable in bound.grants[observer, observed]]
-        names += [f"{plain(f'${m.text}$')} (not in T2)" for m in entry.mentions if not m.bound]
+        names += [
+            f"{plain(f'${m.text}$' if m.formal else m.text)} (not in T2)"
+            for m in entry.mentions
+            if not m.bound
+        ]
         if names:
             yield observer, observed, ", ".join(dict.fromkeys(names))
 

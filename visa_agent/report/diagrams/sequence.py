@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from visa_agent.codegen.text import plain
+from visa_agent.report.cells import plain
 from visa_agent.report.diagrams.labels import (
     EFFECT_COLOURS,
     agent_name,
@@ -22,7 +22,6 @@ from visa_agent.report.drawing import (
     Path,
     Text,
     box,
-    clipped,
     wrapped,
 )
 from visa_agent.spec.bound import Activation, AgentType, BoundSpec
@@ -30,9 +29,10 @@ from visa_agent.spec.words import is_empty
 
 CAPTION = (
     "One tick. A solid arrow activates a function, under the condition in brackets; a dashed one "
-    "is its effect on other instances."
+    "is its effect on other instances. The rows of one Step may interleave."
 )
 _ALWAYS = re.compile(r"(every|each) (time )?(step|tick)|always", re.IGNORECASE)
+_HEAD = 44
 _LEFT = 64
 _FIRST = 330
 _APART = 136
@@ -44,8 +44,8 @@ def _steps(bound: BoundSpec) -> Iterator[tuple[str, list[Activation]]]:
         steps.setdefault(activation.step, []).append(activation)
     numbered = all(re.fullmatch(r"\d{1,9}(\.\d+)?", step, re.ASCII) for step in steps)
     for step in sorted(steps, key=float) if numbered else steps:
-        modes = dict.fromkeys(plain(one.row.mode) for one in steps[step] if one.row.mode)
-        yield ", ".join([f"Step {plain(step)}", *modes]), steps[step]
+        modes = dict.fromkeys(one.mode or plain(one.row.mode) for one in steps[step])
+        yield ", ".join([f"Step {plain(step)}", *filter(None, modes)]), steps[step]
 
 
 def _actors(bound: BoundSpec) -> list[AgentType]:
@@ -63,7 +63,7 @@ def _message(activation: Activation) -> str:
 def _loop(bound: BoundSpec) -> str:
     stops = [plain(f"{row.id}: {row.condition}") for row in bound.spec.termination or []]
     logic = plain(bound.spec.termination_logic).rstrip(".")
-    return ". ".join(filter(None, ("Every tick", logic, "; ".join(stops))))
+    return ". ".join(filter(None, ("Every tick", logic))) + f" ({'; '.join(stops)})" * bool(stops)
 
 
 def mermaid(bound: BoundSpec) -> Iterator[str]:
@@ -85,19 +85,22 @@ def mermaid(bound: BoundSpec) -> Iterator[str]:
 def draw(bound: BoundSpec) -> Drawing:
     places = {agent: _LEFT + _FIRST + _APART * n for n, agent in enumerate(_actors(bound))}
     drawing = Drawing("Schedule (T7)", width=max(places.values()) + 96)
-    y = _band(drawing, _loop(bound), 46, 4, WHITE)
+    y = _band(drawing, _loop(bound), _HEAD + 16, 4, WHITE)
     for title, activations in _steps(bound):
         y = _band(drawing, title, y + 6, 14, WASH)
         for activation in activations:
             y = _activation(drawing, activation, places, y)
         y += 6
-    outline = box(4, 46, drawing.width - 8, y - 40)
+    outline = box(4, _HEAD + 16, drawing.width - 8, y - _HEAD - 10)
     drawing.add(Path([*outline, outline[0]], MUTED))
     drawing.height = y + 16
     for name, x in [("Schedule", _LEFT), *((agent_name(a), x) for a, x in places.items())]:
-        drawing.shapes.insert(0, Path([(x, 32), (x, drawing.height)], RULE, width=1.5))
-        drawing.add(Path(box(x - 62, 4, 124, 28), MUTED, WASH))
-        drawing.add(Text((x, 22), clipped(name, 110), "middle", bold=True))
+        drawing.shapes.insert(0, Path([(x, _HEAD), (x, drawing.height)], RULE, width=1.5))
+        drawing.add(Path(box(x - 62, 4, 124, _HEAD - 4), MUTED, WASH))
+        lines = wrapped(name, 110, most=2)
+        for row, line in enumerate(lines):
+            baseline = _HEAD / 2 + 6 + (row - (len(lines) - 1) / 2) * LINE_HEIGHT
+            drawing.add(Text((x, baseline), line, "middle", bold=True))
     return drawing
 
 
