@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from random import Random
 from typing import TypeVar
+
+from .native import Random
 
 T = TypeVar("T")
 

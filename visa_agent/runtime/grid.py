@@ -2,61 +2,16 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, Final, TypeVar
+from typing import Any, TypeVar
 
 from .draws import Draws
 from .geometry import Geometry
 from .groups import Group
+from .native import Index, Indexes, drop, indexes
+from .shapes import EUCLIDEAN, MOORE, VON_NEUMANN, Neighbourhood, Tally
 from .simulation import Agent, Simulation
-
-# Guessing finds a free cell quickly unless nearly all are taken; either way the draw is uniform.
-_GUESSES: Final = 12
-_MOORE: Final = 0
-_VON_NEUMANN: Final = 1
-_EUCLIDEAN: Final = 2
-
-
-class Neighbourhood:
-    """A shape of cells round a centre. On a small torus no cell is counted twice."""
-
-    def __init__(self, grid: Grid, number: int, offsets: list[tuple[int, int]]) -> None:
-        self._grid = grid
-        self.number = number
-        self.size = len(offsets)
-        self._offsets = offsets
-        self._reach = max([dx for dx, _ in offsets] + [dy for _, dy in offsets] + [0])
-        self._with_centre = (0, 0) in offsets
-        self._by_cell: list[list[int] | None] = [None] * (grid.width * grid.height)
-        self._by_margins: dict[tuple[int, int], list[int]] = {}
-
-    def steps(self, centre: int) -> list[int]:
-        """What to add to the centre's number to get the number of each cell round it."""
-        steps = self._by_cell[centre]
-        if steps is None:
-            steps = self._by_cell[centre] = self._find_steps(centre)
-        return steps
-
-    def _find_steps(self, centre: int) -> list[int]:
-        """All centres that the edges cut alike share one list."""
-        grid, reach = self._grid, self._reach
-        x, y = centre % grid.width, centre // grid.width
-        margins = (
-            reach if reach <= x < grid.width - reach else x,
-            reach if reach <= y < grid.height - reach else y,
-        )
-        steps = self._by_margins.get(margins)
-        if steps is None:
-            reached = [
-                grid.cell_at(x + dx, y + dy) - centre
-                for dx, dy in self._offsets
-                if grid.contains(x + dx, y + dy)
-            ]
-            steps = [step for step in dict.fromkeys(reached) if step or self._with_centre]
-            self._by_margins[margins] = steps
-        return steps
 
 
 class Grid(Geometry):
@@ -67,7 +22,7 @@ class Grid(Geometry):
         self.draw = draw
         self.width = width
         self.height = height
-        self._cells = list(range(width * height))
+        self._cells = indexes(list(range(width * height)))
         self._shapes: dict[int, Neighbourhood] = {}
         # Bodies ask for the same shape over and over.
         self._last_key = 0
@@ -76,8 +31,8 @@ class Grid(Geometry):
     def contains(self, x: int, y: int) -> bool:
         return (self.wrap_x or 0 <= x < self.width) and (self.wrap_y or 0 <= y < self.height)
 
-    def cell_at(self, x: int, y: int) -> int:
-        width = self.width
+    def cell_at(self, x: int, y: int) -> Index:
+        width: Index = self.width
         if 0 <= x < width and 0 <= y < self.height:
             return x + y * width
         if not self.contains(x, y):
@@ -85,14 +40,14 @@ class Grid(Geometry):
         return x % width + y % self.height * width
 
     def moore(self, radius: int, *, centre: bool) -> Neighbourhood:
-        return self._shape(_MOORE, radius, centre)
+        return self._shape(MOORE, radius, centre)
 
     def von_neumann(self, radius: int, *, centre: bool) -> Neighbourhood:
-        return self._shape(_VON_NEUMANN, radius, centre)
+        return self._shape(VON_NEUMANN, radius, centre)
 
     def euclidean(self, radius: float, *, centre: bool) -> Neighbourhood:
         # Squared distances are whole, so radii that differ by a little share a shape.
-        return self._shape(_EUCLIDEAN, int(radius * abs(radius)), centre)
+        return self._shape(EUCLIDEAN, int(radius * abs(radius)), centre)
 
     def cells(self) -> list[tuple[int, int]]:
         return [(x, y) for y in range(self.height) for x in range(self.width)]
@@ -111,13 +66,14 @@ class Grid(Geometry):
         return self._random_of(centre, shape.steps(centre), without)
 
     def _random_of(
-        self, origin: int, steps: list[int], without: Sequence[GridGroup[Any]]
+        self, origin: Index, steps: Indexes, without: Sequence[GridGroup[Any]]
     ) -> tuple[int, int] | None:
         count, width, draw = len(steps), self.width, self.draw
         if not count:
             return None
-        groups = without if isinstance(without, list) else list(without)
-        guesses = count // 4 if count > 4 * _GUESSES else _GUESSES
+        groups: list[GridGroup[Any]] = without if isinstance(without, list) else list(without)
+        # Guessing finds a free cell quickly unless nearly all are taken; either way it is uniform.
+        guesses = count // 4 + 1
         while guesses:
             guesses -= 1
             cell = origin + steps[draw.below(count)]
@@ -126,11 +82,16 @@ class Grid(Geometry):
                     break
             else:
                 return cell % width, cell // width
-        for group in groups:
-            steps = [step for step in steps if not group.counts[origin + step]]
-        if not steps:
+        free: list[int] = []
+        for step in steps:
+            for group in groups:
+                if group.counts[origin + step]:
+                    break
+            else:
+                free.append(origin + step)
+        if not free:
             return None
-        cell = origin + draw.choice(steps)
+        cell = free[draw.below(len(free))]
         return cell % width, cell // width
 
     def _shape(self, metric: int, limit: int, centre: bool) -> Neighbourhood:
@@ -140,27 +101,11 @@ class Grid(Geometry):
             return shape
         shape = self._shapes.get(key)
         if shape is None:
-            offsets = self._offsets(metric, limit, centre)
-            shape = self._shapes[key] = Neighbourhood(self, len(self._shapes), offsets)
+            shape = Neighbourhood(self, len(self._shapes), metric, limit, centre)
+            self._shapes[key] = shape
         self._last_key = key
         self._last_shape = shape
         return shape
-
-    def _offsets(self, metric: int, limit: int, centre: bool) -> list[tuple[int, int]]:
-        reach = math.isqrt(max(limit, 0)) if metric == _EUCLIDEAN else limit
-        reach_x, reach_y = min(reach, self.width), min(reach, self.height)
-        return [
-            (dx, dy)
-            for dy in range(-reach_y, reach_y + 1)
-            for dx in range(-reach_x, reach_x + 1)
-            if _measure(metric, dx, dy) <= limit and (centre or dx != 0 or dy != 0)
-        ]
-
-
-def _measure(metric: int, dx: int, dy: int) -> int:
-    if metric == _EUCLIDEAN:
-        return dx * dx + dy * dy
-    return max(abs(dx), abs(dy)) if metric == _MOORE else abs(dx) + abs(dy)
 
 
 class GridAgent(Agent):
@@ -189,27 +134,6 @@ class GridAgent(Agent):
         self.simulation.affect(partial(self.move_to, x, y))
 
 
-class _Tally:
-    """How many members are round each cell.
-
-    Counting on demand costs a pass over the shape for each query; keeping totals costs one for
-    each arrival and departure. Whichever has lately been cheaper is done.
-    """
-
-    def __init__(self, shape: Neighbourhood) -> None:
-        self.shape = shape
-        self.totals: list[int] = []
-        # Queries less changes, and the group's count of changes when that was last worked out.
-        self.lead = 0
-        self.changes_seen = 0
-
-    def spread(self, centre: int, change: int) -> None:
-        """Shapes are symmetric, so the cells that see a member are the cells that it sees."""
-        totals = self.totals
-        for step in self.shape.steps(centre):
-            totals[centre + step] += change
-
-
 G = TypeVar("G", bound=GridAgent)
 
 
@@ -217,12 +141,12 @@ class GridGroup(Group[G]):
     def __init__(self, grid: Grid) -> None:
         super().__init__(grid.draw)
         self._grid = grid
-        self.counts = [0] * (grid.width * grid.height)
+        self.counts = indexes([0] * (grid.width * grid.height))
         # Empty until someone asks who is on a cell, and not merely how many.
         self._occupants: list[list[G]] = []
-        self._tallies: list[_Tally | None] = []
-        self._kept: list[_Tally] = []
-        self._changes = 0
+        self._tallies: list[Tally | None] = []
+        self._kept: list[Tally] = []
+        self._changes: Index = 0
 
     def at(self, x: int, y: int) -> list[G]:
         return self._by_cell()[self._grid.cell_at(x, y)].copy()
@@ -248,10 +172,11 @@ class GridGroup(Group[G]):
         if tally is None:
             tally = self._new_tally(shape)
         tally.lead += 1
-        if tally.totals:
+        if tally.kept:
             return tally.totals[centre]
         self._consider_keeping(tally)
-        counts, total = self.counts, 0
+        counts = self.counts
+        total: Index = 0
         for step in shape.steps(centre):
             total += counts[centre + step]
         return total
@@ -259,7 +184,8 @@ class GridGroup(Group[G]):
     def pick_around(self, x: int, y: int, shape: Neighbourhood) -> G | None:
         count = self.count_around(x, y, shape)
         if count:
-            centre, counts, rank = self._grid.cell_at(x, y), self.counts, self.draw.below(count)
+            centre, counts = self._grid.cell_at(x, y), self.counts
+            rank: Index = self.draw.below(count)
             for step in shape.steps(centre):
                 here = counts[centre + step]
                 if rank < here:
@@ -268,7 +194,7 @@ class GridGroup(Group[G]):
         return None
 
     def index(self, agent: G) -> None:
-        self.counts[agent.cell] += 1
+        self.counts[agent.cell] = self.counts[agent.cell] + 1
         if self._occupants:
             self._occupants[agent.cell].append(agent)
         self._changes += 1
@@ -276,19 +202,19 @@ class GridGroup(Group[G]):
             self._spread(agent.cell, 1)
 
     def unindex(self, agent: G) -> None:
-        self.counts[agent.cell] -= 1
+        self.counts[agent.cell] = self.counts[agent.cell] - 1
         if self._occupants:
-            self._occupants[agent.cell].remove(agent)
+            drop(self._occupants[agent.cell], agent)
         self._changes += 1
         if self._kept:
             self._spread(agent.cell, -1)
 
-    def left_cell(self, agent: G, cell: int) -> None:
+    def left_cell(self, agent: G, cell: Index) -> None:
         counts = self.counts
-        counts[cell] -= 1
-        counts[agent.cell] += 1
+        counts[cell] = counts[cell] - 1
+        counts[agent.cell] = counts[agent.cell] + 1
         if self._occupants:
-            self._occupants[cell].remove(agent)
+            drop(self._occupants[cell], agent)
             self._occupants[agent.cell].append(agent)
         self._changes += 2
         if self._kept:
@@ -297,37 +223,36 @@ class GridGroup(Group[G]):
 
     def _by_cell(self) -> list[list[G]]:
         if not self._occupants:
-            self._occupants = [[] for _ in self.counts]
+            self._occupants = [[] for _ in range(len(self.counts))]
             for agent in self._members:
                 self._occupants[agent.cell].append(agent)
         return self._occupants
 
-    def _new_tally(self, shape: Neighbourhood) -> _Tally:
+    def _new_tally(self, shape: Neighbourhood) -> Tally:
         self._tallies += [None] * (shape.number + 1 - len(self._tallies))
-        tally = self._tallies[shape.number] = _Tally(shape)
+        tally = self._tallies[shape.number] = Tally(shape)
         return tally
 
-    def _cost_of_keeping(self, shape: Neighbourhood) -> int:
-        """Of starting to keep totals, in passes over the shape."""
-        return len(self._members) + len(self.counts) // (8 * shape.size + 1) + 8
-
-    def _consider_keeping(self, tally: _Tally) -> None:
-        cost = self._cost_of_keeping(tally.shape)
-        tally.lead = max(tally.lead - (self._changes - tally.changes_seen), -2 * cost)
+    def _consider_keeping(self, tally: Tally) -> None:
+        tally.lead -= self._changes - tally.changes_seen
         tally.changes_seen = self._changes
-        if tally.lead > cost:
-            tally.totals = [0] * len(self.counts)
+        cost: Index = len(self._members) + len(self.counts) // (8 * tally.shape.size + 1) + 8
+        if tally.lead < -2 * cost:
+            tally.lead = -2 * cost
+        elif tally.lead > cost:
+            tally.kept, tally.cost = True, cost
+            tally.totals = indexes([0] * len(self.counts))
             for agent in self._members:
                 tally.spread(agent.cell, 1)
-            self._kept.append(tally)
+            self._kept = [*self._kept, tally]
 
-    def _spread(self, cell: int, change: int) -> None:
+    def _spread(self, cell: Index, change: Index) -> None:
         for tally in self._kept:
-            cost = self._cost_of_keeping(tally.shape)
-            tally.lead = min(tally.lead, 2 * cost) - 1
-            if tally.lead < -cost:
-                tally.totals = []
-                tally.changes_seen = self._changes
-                self._kept = [other for other in self._kept if other is not tally]
-            else:
-                tally.spread(cell, change)
+            tally.spread(cell, change)
+            tally.lead -= 1
+            if tally.lead > 2 * tally.cost:
+                tally.lead = 2 * tally.cost
+            elif tally.lead < -tally.cost:
+                tally.kept, tally.changes_seen = False, self._changes
+                tally.totals = indexes([])
+                self._kept = [other for other in self._kept if other.kept]

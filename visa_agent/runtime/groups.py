@@ -5,6 +5,7 @@ from operator import attrgetter
 from typing import Generic, TypeVar
 
 from .draws import Draws
+from .native import Index, drop
 from .simulation import Agent
 
 A = TypeVar("A", bound=Agent)
@@ -76,7 +77,8 @@ class Group(Generic[A]):
         self.index(agent)
 
     def discard(self, agent: A) -> None:
-        slot = self._slots.pop(agent.unique_id)
+        slot = self._slots[agent.unique_id]
+        del self._slots[agent.unique_id]
         last = self._members.pop()
         if last is not agent:
             self._members[slot] = last
@@ -84,10 +86,7 @@ class Group(Generic[A]):
         by_age = self._by_age
         if by_age is not None and (agent.alive or len(by_age) > 2 * len(self._members)):
             self._by_age = None
-        if agent.groups[-1] is self:
-            agent.groups.pop()
-        else:
-            agent.groups.remove(self)
+        drop(agent.groups, self)
         self.unindex(agent)
 
     def index(self, agent: A) -> None:
@@ -96,7 +95,7 @@ class Group(Generic[A]):
     def unindex(self, agent: A) -> None:
         """Forget where a member stood."""
 
-    def left_cell(self, agent: A, cell: int) -> None:
+    def left_cell(self, agent: A, cell: Index) -> None:
         """On a grid, note that a member has come from that cell to the one it is on."""
 
     def left_point(self, agent: A, x: float, y: float) -> None:

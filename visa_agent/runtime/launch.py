@@ -3,7 +3,9 @@
 import argparse
 import gc
 import json
+import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -80,15 +82,22 @@ def launch(
         if options.record:
             options.record.write_text(json.dumps(next(records())), encoding="utf-8")
         elif options.csv:
-            finished = list(records())
-            with options.csv.open("w", encoding="utf-8", newline="") as file:
-                write_csv(file, finished)
+            _save_csv(options.csv, records())
         else:
             write_csv(sys.stdout, records())
     except (InputError, MissingDependency) as error:
         print(error, file=sys.stderr)
         return EXIT_INPUT if isinstance(error, InputError) else EXIT_MISSING
     return 0
+
+
+def _save_csv(path: Path, records: Iterator[dict[str, Any]]) -> None:
+    """One run is in memory at a time, and a run that fails leaves the old file as it was."""
+    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as draft:
+        write_csv(draft, records)
+        draft.seek(0)
+        with path.open("w", encoding="utf-8", newline="") as file:
+            shutil.copyfileobj(draft, file)
 
 
 def _report_tick(t: int, horizon: int) -> None:

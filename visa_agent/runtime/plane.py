@@ -9,6 +9,7 @@ from typing import Final, Generic, TypeVar
 from .draws import Draws
 from .geometry import Geometry
 from .groups import Group
+from .native import Index, drop
 from .simulation import Agent, Simulation
 
 # sin(180°) comes out as 1e-16, enough to carry an agent off a patch's edge.
@@ -107,13 +108,17 @@ class PlaneAgent(Agent):
 P = TypeVar("P", bound=PlaneAgent)
 
 
-def _span(offset: float, radius: float, size: float, count: int, wraps: bool) -> tuple[int, int]:
-    """The range of buckets along one axis that a circle touches. It may run over the seam."""
-    first = math.floor((offset - radius) / size - 1e-9)
-    end = math.floor((offset + radius) / size + 1e-9) + 1
+def _span(
+    offset: float, radius: float, size: float, count: Index, wraps: bool
+) -> tuple[Index, Index]:
+    """The range of buckets along one axis that a circle touches. Below 0 is across the seam."""
+    first: Index = math.floor((offset - radius) / size - 1e-9)
+    end: Index = math.floor((offset + radius) / size + 1e-9) + 1
     if not wraps:
-        return max(first, 0), min(end, count)
-    return (0, count) if end - first >= count else (first, end)
+        return first if first > 0 else 0, end if end < count else count
+    if end - first >= count:
+        return 0, count
+    return (first - count, end - count) if end > count else (first, end)
 
 
 class _Tiling(Generic[P]):
@@ -123,19 +128,19 @@ class _Tiling(Generic[P]):
         self._plane = plane
         self._width = width
         self._height = height
-        self._columns = math.ceil(plane.width / width - 1e-9)
-        self._rows = math.ceil(plane.height / height - 1e-9)
+        self._columns: Index = math.ceil(plane.width / width - 1e-9)
+        self._rows: Index = math.ceil(plane.height / height - 1e-9)
 
-    def tile_at(self, x: float, y: float) -> int:
-        column = int((x - self._plane.x_min) / self._width)
-        row = int((y - self._plane.y_min) / self._height)
+    def tile_at(self, x: float, y: float) -> Index:
+        column: Index = int((x - self._plane.x_min) / self._width)
+        row: Index = int((y - self._plane.y_min) / self._height)
         columns, rows = self._columns, self._rows
         # The far edges belong to the last tiles.
         return (column if column < columns else columns - 1) + columns * (
             row if row < rows else rows - 1
         )
 
-    def filed(self, tile: int) -> list[P]:
+    def filed(self, tile: Index) -> list[P]:
         raise NotImplementedError
 
 
@@ -146,7 +151,7 @@ class _Patches(_Tiling[P]):
         super().__init__(plane, 1.0, 1.0)
         self.occupied: dict[int, list[P]] = {}
 
-    def filed(self, tile: int) -> list[P]:
+    def filed(self, tile: Index) -> list[P]:
         agents = self.occupied.get(tile)
         if agents is None:
             agents = self.occupied[tile] = []
@@ -160,7 +165,7 @@ class _Buckets(_Tiling[P]):
         super().__init__(plane, width, plane.height / max(1, int(plane.height / size)))
         self._buckets: list[list[P] | None] = [None] * (self._columns * self._rows)
 
-    def filed(self, tile: int) -> list[P]:
+    def filed(self, tile: Index) -> list[P]:
         agents = self._buckets[tile]
         if agents is None:
             agents = self._buckets[tile] = []
@@ -175,9 +180,9 @@ class _Buckets(_Tiling[P]):
         surely, possibly = radius * abs(radius) * (1.0 - 1e-9), radius * radius * (1.0 + 1e-9)
         found: list[P] = []
         for row in range(bottom, top):
-            start = row % rows * columns
+            start = (row if row >= 0 else row + rows) * columns
             for column in range(left, right):
-                bucket = buckets[start + column % columns]
+                bucket = buckets[start + (column if column >= 0 else column + columns)]
                 if bucket is None:
                     continue
                 for agent in bucket:
@@ -244,13 +249,13 @@ class PlaneGroup(Group[P]):
 
     def unindex(self, agent: P) -> None:
         for tiling in self._indexes:
-            tiling.filed(tiling.tile_at(agent.x, agent.y)).remove(agent)
+            drop(tiling.filed(tiling.tile_at(agent.x, agent.y)), agent)
 
     def left_point(self, agent: P, x: float, y: float) -> None:
         for tiling in self._indexes:
             left, entered = tiling.tile_at(x, y), tiling.tile_at(agent.x, agent.y)
             if left != entered:
-                tiling.filed(left).remove(agent)
+                drop(tiling.filed(left), agent)
                 tiling.filed(entered).append(agent)
 
     def _on_patch(self, x: float, y: float) -> list[P]:

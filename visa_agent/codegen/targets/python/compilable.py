@@ -10,7 +10,8 @@ from visa_agent.files import MEGABYTE
 MAX_SOURCE_BYTES = 4 * MEGABYTE
 
 _ROOTS = ("model.py", "collectors.py")
-_BUSY_RUNTIME = "calc draws events geometry grid groups network plane simulation".split()
+_BUSY_RUNTIME = """calc draws events geometry grid groups native network plane shapes
+simulation""".split()
 _BUSY = {*_ROOTS, "config.py", "initialisation.py", *(f"runtime/{n}.py" for n in _BUSY_RUNTIME)}
 # mypyc makes a list of any other generator, so its draws and errors would come sooner.
 _TAKE_GENERATORS = "all any dict extend fsum join list max min next sorted sum tuple update".split()

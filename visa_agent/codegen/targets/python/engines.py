@@ -19,7 +19,7 @@ from visa_agent.sandbox import Job, Sandbox, scratch_folder
 
 COMPILED = "compiled (mypyc)"
 # A little more than a build takes, since compiled runs take some time too.
-WORTH_COMPILING_SECONDS = 12.0
+WORTH_COMPILING_SECONDS = 15.0
 
 _START = [*PYTHON, str(compiler.SCRIPTS / "start.py")]
 _REFUSAL = "refusal.txt"

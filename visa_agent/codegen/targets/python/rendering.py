@@ -18,7 +18,7 @@ from visa_agent.plan.blueprint import AgentClass, Blueprint
 
 TEMPLATES = Path(__file__).parent / "templates"
 _OURS = Path(__file__).parents[3]
-_SPACE_MODULES = {"grid": "grid.py", "continuous": "plane.py"}
+_SPACE_MODULES = {"grid.py": "grid", "shapes.py": "grid", "plane.py": "continuous"}
 
 
 def _docstring(cell: str) -> str:
@@ -116,6 +116,6 @@ def copied_package(package: str) -> dict[str, str]:
 
 def runtime_files(blueprint: Blueprint) -> dict[str, str]:
     """The runtime without the spaces that this model does not use."""
-    unused = [name for kind, name in _SPACE_MODULES.items() if kind != blueprint.plan.space.kind]
+    unused = [name for name, kind in _SPACE_MODULES.items() if kind != blueprint.plan.space.kind]
     files = copied_package("runtime")
     return {name: source for name, source in files.items() if Path(name).name not in unused}

@@ -6,10 +6,16 @@ import textwrap
 from visa_agent.codegen.targets.python.expressions import Place, copy_of, translate
 from visa_agent.plan.blueprint import POSITION_ROLES, AgentClass, Blueprint, Call, Field, Step
 from visa_agent.plan.names import snake_case
+from visa_agent.plan.scope import Meaning
 from visa_agent.plan.types import FLOAT
 from visa_agent.spec.bound import Mode
 
 _TAKEN = {"acting", "turns", "due", "function", "collectors", "x", "y", *vars(builtins)}
+# Through these an expression sees nothing of any other agent.
+_PRIVATE = (
+    *(Meaning.OWN_VARIABLE, Meaning.PARAMETER, Meaning.LOCAL),
+    *(Meaning.CLOCK, Meaning.CONSTANT, Meaning.DATASET),
+)
 
 
 def variable_for(agent: AgentClass) -> str:
@@ -129,13 +135,32 @@ class StepWriter:
             turn = self._chain(calls, name)
             if agent.agent.variable_quantity and len(calls) > 1:
                 turn.insert(0, f"self.actor = {name}")
-            if fields := self._written(agent):
+            fields = self._written(agent)
+            if fields and self._unobserved(agent, fields):
+                compute.append(f"# T3 shows nobody here what a {agent.name} changes of its own.")
+            elif fields:
                 compute.append(f"{name}_updates = []")
                 turn = _set_aside(name, fields, turn)
                 loop = f"for {name}, {name}_after in {name}_updates:"
                 commit += _block(loop, _restore(name, fields, f"{name}_after"))
             compute += _block(f"for {name} in {everyone(agent)}:", turn)
         return [*compute, *commit, "self.apply_deferred()"]
+
+    def _unobserved(self, agent: AgentClass, fields: list[Field]) -> bool:
+        """Whether it can make no difference when the agent's own updates land."""
+        blueprint = self._blueprint
+        # These run as their owner, who sees its own state.
+        called = [method.owner for method in blueprint.methods.values() if method.on_demand]
+        observers = [*self._step.classes, *called]
+        granted = [field for one in observers for field in blueprint.granted(one, agent)]
+        conditions = [call.condition for call in self._step.calls if call.condition]
+        births = [one.value for kind in blueprint.classes for one in kind.state if one.value]
+        return (
+            agent not in called
+            and all(one.role == "state" and not one.type.mutable for one in fields)
+            and not any(field in granted for field in fields)
+            and all(expression.uses_only(*_PRIVATE) for expression in conditions + births)
+        )
 
     def _written(self, agent: AgentClass) -> list[Field]:
         methods = [call.method for call in self._calls_of(agent)]

@@ -16,7 +16,7 @@ _MUTATORS = frozenset(
 )
 _RUNTIME_INTERNALS = frozenset(
     """add discard include index unindex counts pick_from add_node drop_node cell_at fold_x
-    fold_y simulation groups cell""".split()
+    fold_y simulation groups cell left_cell left_point direct_x direct_y steps number size""".split()
 )
 _AGENT_INTERNALS = frozenset(
     """join leave regroup start_clocks simulation groups cell born""".split()
@@ -60,7 +60,8 @@ def _objection(
     body: BodySource, blueprint: Blueprint, node: ast.Attribute, receiver: str, writes: bool
 ) -> str | None:
     package, holder = receiver.split(".")[0], receiver.split(".")[-1]
-    if package in ("runtime", "config", "data") and (writes or node.attr in _RUNTIME_INTERNALS):
+    internal = package == "runtime" and node.attr in _RUNTIME_INTERNALS
+    if internal or (writes and package in ("runtime", "config", "data")):
         return f"{'writes' if writes else 'uses'} {holder}.{node.attr}, which bodies may not"
     if body.method is None:
         return _in_set_up(blueprint, holder, node.attr, writes) if package == "agents" else None
