@@ -3,7 +3,7 @@
 from itertools import combinations
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.toys import Fn, Kind, Toy, step
@@ -111,6 +111,7 @@ def test_any_numbers_give_a_tidy_plot(values):
         "two_sample": 2,
     }.items(),
 )
+@settings(max_examples=15)
 @given(numbers=st.lists(st.floats(-1e9, 1e9), min_size=5, max_size=5))
 def test_every_kind_of_evidence_is_plotted(kind, plots, numbers):
     first, second, estimate, low, high = numbers

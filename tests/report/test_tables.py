@@ -75,6 +75,10 @@ def test_a_function_name_stands_apart_from_its_argument():
     assert plain(r"$\sin h$") == "sin h"
 
 
+def test_sized_delimiters_are_typeset():
+    assert plain(r"$\Bigl\lfloor x \Bigr\rfloor \sim y$") == "⌊x⌋ ∼ y"
+
+
 def test_a_label_keeps_every_operator():
     assert (
         plain(r"if $c_1 \lor \lvert\mathcal{S}\rvert \le \frac{x_{i,t}}{2}$")
@@ -82,7 +86,7 @@ def test_a_label_keeps_every_operator():
     )
 
 
-PIECES = r"""x 1 _ ^ { } & \\ < > " ' \text{ \frac \left( \right) \bar \href{ \style{ 
+PIECES = r"""x 1 _ ^ { } & \\ < > " ' \text{ \frac \left( \right) \bar \href{ \style{
 \color{ \hspace{ \begin{cases} \end{cases} \sqrt[ ] \unicode{ \operatorname{
 \class{ \verb| | &#x3C; <b>""".split()
 

@@ -40,7 +40,8 @@ def headline(dossier: Dossier) -> Headline:
     if tally["fail"]:
         return Headline("fail", "No: it fails its own validation", reason)
     if tally["blocked"]:
-        return Headline("blocked", "Blocked: something that it needs is missing", reason)
+        extent = "Blocked" if tally["blocked"] == tally.total() else "Partly blocked"
+        return Headline("blocked", f"{extent}: something that it needs is missing", reason)
     if not tally or tally["pass"] < tally.total():
         return Headline("inconclusive", "Undecided, which is not a pass", reason)
     code = dossier.manifest.code

@@ -28,12 +28,17 @@ _ATTRIBUTES = {
 }
 _ACCENTS = {"¯": "bar", "―": "bar", "^": "hat", "~": "tilde", "˙": "dot", "→": "vec"}
 # Where the converter's choice of element would be spaced otherwise than in TeX.
-_SPACES = {":": "0.25em", "|": "0.05em", "∅": "0em", "∞": "0em", "/": "0em"}
+_SPACES = {":": "0.25em", "∼": "0.28em", "|": "0.05em", "∅": "0em", "∞": "0em", "/": "0em"}
 _RELATIONS = set("=<>≤≥≠≈←→⇒∼∧∨")
 _BREAK_AFTER = _RELATIONS | set(",;:+−∣∪∩")
+_KEPT_TOGETHER = 3
 _DEFINES = re.compile(r"\\(?:(?:re)?new(?:command|environment)|[gex]?def|let|Declare\w+)\b")
-_SILENT = re.compile(r"\\(?:label|tag)\{[^{}]*\}|\\(?:nonumber|notag|allowbreak|ensuremath)\b")
-_SPELLINGS = {r"\mathds": r"\mathbb", r"\mathbbm": r"\mathbb", r"\textsc": r"\text"}
+_SILENT = re.compile(
+    r"\\(?:label|tag)\{[^{}]*\}|\\(?:nonumber|notag|allowbreak|ensuremath)\b"
+    # The converter can size only a delimiter that is one character.
+    r"|\\[bB]igg?[lrm]?(?=\s*\\)"
+)
+_SPELLINGS = {r"\mathds": r"\mathbb", r"\mathbbm": r"\mathbb", r"\textsc": r"\text", r"\sim": "∼"}
 
 
 def typeset(latex: str, link: Linker = lambda _: None, *, display: bool = False) -> Markup:
@@ -83,7 +88,7 @@ def _parse(latex: str) -> Element | None:
         return None
     spelled = re.sub(r"\\[A-Za-z]+", lambda name: _SPELLINGS.get(name[0], name[0]), latex)
     try:
-        tree = convert_to_element(_SILENT.sub("", spelled))
+        tree = convert_to_element(_SILENT.sub(" ", spelled))
     except Exception:  # The converter has no one exception for malformed input.
         return None
     level = [tree]
@@ -113,6 +118,7 @@ def _is_tall(row: Element) -> bool:
 def _pieces(items: list[Element]) -> Iterator[list[Element] | None]:
     """None stands for a line break."""
     piece: list[Element] = []
+    breakable = len(items) > _KEPT_TOGETHER
     for item in items:
         if item.get("linebreak") == "newline":
             yield from (piece, None)
@@ -120,7 +126,8 @@ def _pieces(items: list[Element]) -> Iterator[list[Element] | None]:
             continue
         piece.append(item)
         text = _text(item)
-        if (text in _BREAK_AFTER and piece[1:]) or text[-1:].isspace() or item.tag == "mspace":
+        after_operator = breakable and text in _BREAK_AFTER and len(piece) > 1
+        if after_operator or text[-1:].isspace() or item.tag == "mspace":
             yield piece
             piece = []
     if piece:

@@ -50,7 +50,8 @@ def _draw(axes: Axes, shape: Path | Disc | Text, order: int) -> None:
     if isinstance(shape, Disc):
         patch = Circle(shape.centre, shape.radius)
     else:
-        patch = Polygon(shape.points, closed=shape.fill != "none", linewidth=shape.width)
+        closed = shape.fill != "none" or shape.points[0] == shape.points[-1]
+        patch = Polygon(shape.points, closed=closed, linewidth=shape.width)
         patch.set(linestyle="--" if shape.dashed else "-", joinstyle="round")
     patch.set(facecolor=shape.fill, edgecolor=shape.stroke, alpha=shape.opacity, zorder=order)
     axes.add_artist(patch)

@@ -25,6 +25,7 @@ from visa_agent.report.drawing import (
     wrapped,
 )
 from visa_agent.spec.bound import Activation, AgentType, BoundSpec
+from visa_agent.spec.model import TerminationRow
 from visa_agent.spec.words import is_empty
 
 CAPTION = (
@@ -60,8 +61,15 @@ def _message(activation: Activation) -> str:
     return function_name(activation.function) + ("" if always else f" [{condition}]")
 
 
+def _stop(row: TerminationRow) -> str:
+    """A condition such as `= 0` is about the row's indicator."""
+    condition = plain(row.condition)
+    subject = row.indicator if condition.startswith(tuple("=<>≤≥≠")) else ""
+    return f"{plain(f'{row.id}: {subject}')} {condition}"
+
+
 def _loop(bound: BoundSpec) -> str:
-    stops = [plain(f"{row.id}: {row.condition}") for row in bound.spec.termination or []]
+    stops = [_stop(row) for row in bound.spec.termination or []]
     logic = plain(bound.spec.termination_logic).rstrip(".")
     return ". ".join(filter(None, ("Every tick", logic))) + f" ({'; '.join(stops)})" * bool(stops)
 
