@@ -6,7 +6,6 @@ Each imports its stage when called, since start-up is most of the cost of a chec
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -15,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from visa_agent.errors import VisaError
 from visa_agent.folder import RunFolder
 from visa_agent.progress import Progress
+from visa_agent.run_defaults import LARGEST_SEED, MEGABYTES, MOST_SEEDS, SECONDS
 
 if TYPE_CHECKING:
     from visa_agent.comparison import Comparison
@@ -24,9 +24,6 @@ if TYPE_CHECKING:
     from visa_agent.validation.stage import Validation
 
 StrPath = str | PathLike[str]
-
-MOST_SEEDS = 100_000
-LARGEST_SEED = 2**31 - 1
 
 
 @dataclass(frozen=True)
@@ -61,20 +58,11 @@ def check(spec: StrPath) -> CheckReport:
 
 def convert(spec: StrPath, output: StrPath, *, overwrite: bool = False) -> list[str]:
     """Write a spec in the form that `output`'s extension names. Gives what could not be read."""
-    from visa_agent.spec.formats import read_spec, write_spec
+    from visa_agent.spec.formats import export_spec, read_spec
 
-    parsed, target = read_spec(Path(spec)), Path(output)
-    problems = [f"line {p.line}: " * bool(p.line) + p.message for p in parsed.reading_problems]
-    if overwrite or not target.is_file() or not target.stat().st_size:
-        write_spec(parsed, target)
-        return problems
-    with suppress(VisaError):
-        if read_spec(target).content() == parsed.content():
-            return problems
-    raise VisaError(
-        f"{target} exists and holds something else. Nothing was changed; "
-        "set overwrite to replace it, or name another file."
-    )
+    parsed = read_spec(Path(spec))
+    export_spec(parsed, Path(output), overwrite, "set overwrite")
+    return [f"line {p.line}: " * bool(p.line) + p.message for p in parsed.reading_problems]
 
 
 def reproduce(
@@ -199,7 +187,6 @@ def _seeds(first: int, count: int) -> range:
 
 
 def _limits() -> Limits:
-    from visa_agent.cli.run_options import DEFAULT_MEGABYTES, DEFAULT_SECONDS
     from visa_agent.experiments.batch import run_limits
 
-    return run_limits(DEFAULT_SECONDS, DEFAULT_MEGABYTES)
+    return run_limits(SECONDS, MEGABYTES)

@@ -4,6 +4,7 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from typing import Annotated
 
@@ -34,12 +35,17 @@ def _root(
     """From an agent-based model's description to a checked spec, running code and verdicts."""
 
 
+def command_function(name: str) -> Callable[..., None]:
+    function: Callable[..., None] = getattr(import_module(f"visa_agent.cli.{name}"), name)
+    return function
+
+
 def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
         callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
     for name in commands:
-        app.command(name)(getattr(import_module(f"visa_agent.cli.{name}"), name))
+        app.command(name)(command_function(name))
     return app
 
 

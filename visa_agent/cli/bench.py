@@ -48,7 +48,9 @@ def bench(
     arm: Annotated[
         Arms, typer.Option(help="Through a VISA spec, straight to a program, or both.")
     ] = Arms.VISA,
-    repetitions: Annotated[int, typer.Option(metavar="COUNT", min=1, max=1000)] = 1,
+    repetitions: Annotated[
+        int, typer.Option(metavar="COUNT", min=1, max=1000, help="Attempts at each task.")
+    ] = 1,
     jobs: Annotated[
         int | None, typer.Option(metavar="COUNT", min=1, help="Attempts at once; one a core.")
     ] = None,

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
+from visa_agent import run_defaults
+
 if TYPE_CHECKING:
     from visa_agent.experiments.cluster import Cluster
     from visa_agent.sandbox import Sandbox
 
-DEFAULT_SECONDS = 1800
-DEFAULT_MEGABYTES = 4096
-# Every target's generator takes a seed of this size.
-_LARGEST_SEED = 2**31 - 1
+DEFAULT_SECONDS = run_defaults.SECONDS
+DEFAULT_MEGABYTES = run_defaults.MEGABYTES
 _SANDBOX = "Sandbox"
 _SPEED = "Speed"
 
@@ -42,11 +42,20 @@ DataFiles = Annotated[
     typer.Option("--data", metavar="ID=FILE", help="Bind a T5 data set to a CSV or JSON file."),
 ]
 FirstSeed = Annotated[
-    int, typer.Option("--seed", metavar="N", min=0, max=_LARGEST_SEED, help="The first seed.")
+    int,
+    typer.Option(
+        "--seed", metavar="N", min=0, max=run_defaults.LARGEST_SEED, help="The first seed."
+    ),
 ]
 SeedCount = Annotated[
     int,
-    typer.Option("--seeds", metavar="COUNT", min=1, max=100_000, help="Seeds for each scenario."),
+    typer.Option(
+        "--seeds",
+        metavar="COUNT",
+        min=1,
+        max=run_defaults.MOST_SEEDS,
+        help="Seeds for each scenario.",
+    ),
 ]
 Scenarios = Annotated[
     list[str] | None, typer.Option("--scenario", metavar="NAME", help="By default, every scenario.")

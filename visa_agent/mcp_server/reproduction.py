@@ -24,6 +24,7 @@ from visa_agent.mcp_server.results import Result, first
 from visa_agent.mcp_server.workspace import data_inside, holding, inside, reference
 from visa_agent.pipeline import Reproduction
 from visa_agent.progress import Progress
+from visa_agent.run_defaults import MOST_SEEDS
 
 
 class Order(BaseModel):
@@ -34,7 +35,7 @@ class Order(BaseModel):
     spec: str | None = None
     example: str | None = None
     target: str = "python"
-    seeds: int = Field(10, ge=1, le=api.MOST_SEEDS)
+    seeds: int = Field(10, ge=1, le=MOST_SEEDS)
     against: str | None = None
     data: dict[str, str] = {}
     partial: bool = False

@@ -5,6 +5,7 @@ Each form's modules are imported when first needed, since start-up is most of th
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from visa_agent.decoding import read_text
@@ -13,7 +14,7 @@ from visa_agent.files import MEGABYTE, write_atomic
 from visa_agent.spec.model import Spec
 from visa_agent.spec.tables import TABLES
 
-__all__ = ["parse_markdown", "read_spec", "to_markdown", "write_spec"]
+__all__ = ["export_spec", "parse_markdown", "read_spec", "to_markdown", "write_spec"]
 
 MAX_SPEC_BYTES = 10 * MEGABYTE
 
@@ -90,6 +91,24 @@ def write_spec(spec: Spec, path: Path) -> None:
     if path.suffix.lower() not in _FORMS:
         raise VisaError(f"{path} must end in .md, .json or .tex, which says what to write.")
     write_atomic(path, _FORMS[path.suffix.lower()][1](spec))
+
+
+def export_spec(spec: Spec, path: Path, overwrite: bool, how_to_overwrite: str) -> bool:
+    """Write it, but not over something else. False if the file already holds this spec."""
+    try:
+        occupied = path.is_file() and path.stat().st_size > 0
+    except OSError:
+        occupied = False  # Writing fails too, and names the cause.
+    if overwrite or not occupied:
+        write_spec(spec, path)
+        return True
+    with suppress(VisaError):
+        if read_spec(path).content() == spec.content():
+            return False
+    raise VisaError(
+        f"{path} exists and holds something else. Nothing was changed; "
+        f"{how_to_overwrite} to replace it, or name another file."
+    )
 
 
 def _sniff(text: str) -> Callable[[str], Spec]:
