@@ -8,6 +8,7 @@ import weakref
 import zlib
 from base64 import b64decode, b64encode
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -83,11 +84,10 @@ class Site:
 
     def __init__(self, parcel: Parcel) -> None:
         self.parcel = parcel
-        self.cancel = threading.Event()
+        self.cancel = _cancellation(parcel.token)
         self.warnings = _Warnings()
         self._lock = threading.Lock()
         self._runner: Runner | None = None
-        _SITES[parcel.token] = self
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Only the parcel travels: each worker makes its own sandbox and its own build.
@@ -109,12 +109,17 @@ class Site:
         return root / "project"
 
 
-_SITES: weakref.WeakValueDictionary[str, Site] = weakref.WeakValueDictionary()
+@lru_cache(maxsize=1024)
+def _cancellation(token: str) -> threading.Event:
+    """One for each command, since its order to stop may arrive before or after a copy does."""
+    return threading.Event()
 
 
 def replicate(site: Site, order: Order) -> Result:
     from distributed import get_worker
 
+    if site.cancel.is_set():
+        raise VisaError("The command was stopped.")
     worker = get_worker()
     try:
         # Dask clears this folder, even after a worker that was killed.
@@ -130,5 +135,4 @@ def unfit(address: str, reason: str) -> VisaError:
 
 def stop(token: str) -> None:
     """End the runs in progress, which Dask itself would let finish."""
-    if site := _SITES.get(token):
-        site.cancel.set()
+    _cancellation(token).set()
