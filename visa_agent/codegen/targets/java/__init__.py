@@ -7,7 +7,7 @@ from visa_agent.codegen.bodies import Body, Fault
 from visa_agent.codegen.targets import Build, Program
 from visa_agent.codegen.targets.java import source_text
 from visa_agent.codegen.targets.java.checking import find_faults
-from visa_agent.codegen.targets.java.compiler import compile_project
+from visa_agent.codegen.targets.java.compiler import class_path, compile_project
 from visa_agent.codegen.targets.java.jdk import find_jdk
 from visa_agent.codegen.targets.java.rendering import Renderer
 from visa_agent.codegen.targets.java.sources import Sources
@@ -48,15 +48,17 @@ class JavaTarget:
         """Java is always compiled, whatever `build` asks."""
         jdk = find_jdk()
         compiled = compile_project(project, jdk, sandbox)
-        if compiled.jar is None:
+        if not compiled.jars:
             errors = islice(
                 (one for one in compiled.findings() if one.act == "error"), _ERRORS_SHOWN
             )
             listed = "".join(f"\n  {one.file}:{one.line}: {one.subject}" for one in errors)
             raise VisaError(f"The project in {project} does not compile:{listed}")
         main = ("project.Main", f"--data-folder={project / 'data'}")
-        argv = jdk.java("-ea", "-XX:-OmitStackTraceInFastThrow", "-cp", str(compiled.jar), *main)
-        return Program(argv, [project, compiled.folder, jdk.home], engine=f"Java {jdk.version}")
+        argv = jdk.java(
+            "-ea", "-XX:-OmitStackTraceInFastThrow", "-cp", class_path(compiled.jars), *main
+        )
+        return Program(argv, [project, *compiled.jars, jdk.home], engine=f"Java {jdk.version}")
 
 
 TARGET = JavaTarget()

@@ -32,8 +32,7 @@ def find_faults(project: Path, blueprint: Blueprint, findings: Iterable[Finding]
         if finding.act == "error":
             objection: str | None = f"does not compile: {finding.subject}"
         else:
-            is_checked = body and not (body.method and body.method.hook)
-            objection = judge.objection(body.method, finding) if body and is_checked else None
+            objection = judge.objection(body.method, finding) if body and not body.is_hook else None
         if objection:
             key = (finding.file, finding.line, objection)
             faults[key] = sources.fault(finding.file, finding.line, objection)
@@ -68,11 +67,9 @@ class _Judge:
 
     def _in_project(self, method: Method | None, use: Finding) -> str | None:
         holder, simple = use.subject, use.subject.rpartition(".")[2]
-        if simple == "MissingDependency":
-            return None
         if use.act == "new":
             is_value = holder.startswith(_RUNTIME) and library.VALUE_CLASSES.fullmatch(simple)
-            return None if is_value else f"constructs a {simple}; agents come from model.newCLASS"
+            return None if is_value else f"constructs a {simple}, which bodies may not"
         if agents := self._possible_agents(holder):
             # Where the holder's type is uncertain, one that allows the access is enough.
             objections = [self._on_agent(method, agent, use) for agent in agents]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from visa_agent.codegen.targets import TRIAL_LIMITS
-from visa_agent.codegen.targets.java.jdk import RELEASE, Jdk
+from visa_agent.codegen.targets.java.jdk import Jdk
 from visa_agent.codegen.targets.python import build_cache
 from visa_agent.decoding import read_text
 from visa_agent.errors import VisaError
@@ -20,10 +20,9 @@ _JAR, _REPORT, _SOURCES = "classes.jar", "report.tsv", "sources"
 _MAX_OUTPUT_BYTES = 100 * MEGABYTE
 # javac is done before the optimising compiler could pay off.
 _BRIEF = "-XX:TieredStopAtLevel=1"
-# With an empty class path, nothing of the project can run as a processor or a plug-in.
 _OPTIONS = (
-    *("-proc:none", "-encoding", "UTF-8", "-g", "-nowarn", "-source", str(RELEASE)),
-    *("-cp", "classes", "-d", "classes", "-XDshould-stop.ifError=FLOW", "-XDstringConcat=inline"),
+    *("-proc:none", "-encoding", "UTF-8", "-g", "-nowarn"),
+    *("-d", "classes", "-XDshould-stop.ifError=FLOW", "-XDstringConcat=inline"),
 )
 
 
@@ -44,10 +43,12 @@ class Finding:
 @dataclass(frozen=True)
 class Compiled:
     folder: Path
+    library: list[Path]
 
     @property
-    def jar(self) -> Path | None:
-        return self.folder / _JAR if (self.folder / _JAR).is_file() else None
+    def jars(self) -> list[Path]:
+        """Empty if the sources have errors."""
+        return [self.folder / _JAR, *self.library] if (self.folder / _JAR).is_file() else []
 
     def findings(self) -> Iterator[Finding]:
         for row in (self.folder / _REPORT).read_text(encoding="utf-8").split("\n")[:-1]:
@@ -57,30 +58,47 @@ class Compiled:
 
 
 def compile_project(project: Path, jdk: Jdk, sandbox: Sandbox) -> Compiled:
-    sources, inspector = _read_sources(project), _inspector(jdk, sandbox)
-    key = _key(sources, inspector.name)
+    """The runtime is the same from one draft to the next, so it is compiled apart."""
+    sources = _read_sources(project)
+    runtime = {name: one for name, one in sources.items() if name.startswith("runtime/")}
+    rest = {name: one for name, one in sources.items() if name not in runtime}
+    library = _compile(runtime, [], jdk, sandbox).jars if runtime and rest else []
+    # An edited runtime may need the rest of the project.
+    return _compile(rest if library else sources, library, jdk, sandbox)
+
+
+def _compile(
+    sources: Mapping[str, bytes], library: list[Path], jdk: Jdk, sandbox: Sandbox
+) -> Compiled:
+    inspector = _inspector(jdk, sandbox)
+    key = _key(sources, inspector.name, *(jar.parent.name for jar in library))
     if cached := build_cache.find(key):
-        return Compiled(cached)
+        return Compiled(cached, library)
+    options = [*_OPTIONS, *jdk.release_options, "-cp", class_path(library) or "classes"]
     with scratch_folder() as scratch:
         files = _place(sources, scratch)
-        command = jdk.java(_BRIEF, "-cp", str(inspector), "Inspector", *_OPTIONS, "--", *files)
-        _run(Job(command, scratch, [jdk.home, inspector], TRIAL_LIMITS), sandbox)
+        command = jdk.java(_BRIEF, "-cp", str(inspector), "Inspector", *options, "--", *files)
+        _run(Job(command, scratch, [jdk.home, inspector, *library], TRIAL_LIMITS), sandbox)
         made = [name for name in (_JAR, _REPORT) if (scratch / name).exists()]
         outputs = {name: read_output(scratch, name, _MAX_OUTPUT_BYTES) for name in made}
-    return Compiled(build_cache.store(key, outputs))
+    return Compiled(build_cache.store(key, outputs), library)
+
+
+def class_path(jars: list[Path]) -> str:
+    return os.pathsep.join(map(str, jars))
 
 
 def _inspector(jdk: Jdk, sandbox: Sandbox) -> Path:
     """The folder of its classes."""
     sources = _read_sources(_INSPECTOR)
-    key = _key(sources, f"{jdk.home} {jdk.version}")
+    key = _key(sources, str(jdk.home), jdk.version)
     if cached := build_cache.find(key):
         return cached
     with scratch_folder() as scratch:
         javac = ("-m", "jdk.compiler/com.sun.tools.javac.Main")
         command = jdk.java(_BRIEF, *javac, *_OPTIONS, *_place(sources, scratch))
         _run(Job(command, scratch, [jdk.home], TRIAL_LIMITS), sandbox)
-        names = os.listdir(scratch / "classes")
+        names = [path.name for path in (scratch / "classes").iterdir()]
         classes = {name: read_output(scratch, f"classes/{name}", MEGABYTE) for name in names}
     return build_cache.store(key, classes)
 
@@ -106,9 +124,9 @@ def _as_utf8(path: Path) -> bytes:
     return read_text(path, MAX_SOURCE_BYTES).encode()
 
 
-def _key(sources: Mapping[str, bytes], tool: str) -> str:
+def _key(sources: Mapping[str, bytes], *tools: str) -> str:
     hashes = {name: digest(content) for name, content in sources.items()}
-    return f"java-{digest_json([tool, _OPTIONS, hashes])}"
+    return f"java-{digest_json([tools, _OPTIONS, hashes])}"
 
 
 def _place(sources: Mapping[str, bytes], scratch: Path) -> list[str]:

@@ -98,7 +98,7 @@ class Converter:
         return Code(f"{name} -> {result.text}", result.kind)
 
     def using(self, value: Code, body: Callable[[Code], Code], avoiding: str = "") -> Code:
-        """For a value that is needed twice, and may draw. `avoiding` is source that `body` holds."""
+        """For a value that is needed twice, and may draw. `body` may hold `avoiding`."""
         if value.text.replace(".", "").isidentifier():
             return body(value)
         self._taken.update(re.findall(r"\bvalue\d*", avoiding))

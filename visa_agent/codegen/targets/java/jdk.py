@@ -14,8 +14,9 @@ RELEASE = 17
 
 _ADVICE = (
     "Install one (Debian and Ubuntu: `apt install default-jdk-headless`; Fedora: `dnf install "
-    "java-latest-openjdk-devel`; macOS: `brew install --cask temurin`; or see https://adoptium.net) "
-    "and put its javac on PATH or set JAVA_HOME. `--target python` needs no JDK."
+    "java-latest-openjdk-devel`; macOS: `brew install --cask temurin`; or see "
+    "https://adoptium.net) and put its javac on PATH or set JAVA_HOME. "
+    "`--target python` needs no JDK."
 )
 # Runs go side by side, one a core, so each JVM keeps to the fewest threads.
 _FRUGAL = ("-XX:+UseSerialGC", "-XX:ActiveProcessorCount=1", "-XX:-UsePerfData", "-Xshare:auto")
@@ -29,6 +30,11 @@ exec "$0" "-Xmx$((limit > 524288 ? limit * 7 / 8 - 196608 : limit / 2))k" -Xms16
 class Jdk:
     home: Path
     version: str
+
+    @property
+    def release_options(self) -> tuple[str, ...]:
+        """A later JDK must not let a body use what Java 17 lacks."""
+        return () if self.version.partition(".")[0] == str(RELEASE) else ("--release", str(RELEASE))
 
     def java(self, *arguments: str) -> list[str]:
         return ["/bin/sh", "-c", _WITHIN_LIMIT, str(self.home / "bin/java"), *_FRUGAL, *arguments]

@@ -1,5 +1,6 @@
 """Fills the templates of a Java project."""
 
+import json
 import re
 import textwrap
 from functools import cache, partial
@@ -21,7 +22,15 @@ _TOP_LEVEL = ("Config", "Sensing", "Model", "Collectors", "Validation", "Initial
 _SPACE_FILES = {"grid": "Grid", "continuous": "Plane"}
 # No text from a spec or a body can hold this character.
 _BODY = re.compile(r"^( *)\x00(\d+)$", re.MULTILINE)
+_PROSE_WIDTH = 70
 _ALWAYS_TUPLES = {2, 3, 4}
+
+
+def _prose(cell: str) -> str:
+    """A spec's text as a string, continued over as many lines as it needs."""
+    parts = textwrap.wrap(text.plain(cell), _PROSE_WIDTH, drop_whitespace=False) or [""]
+    # It is printable, so only quotes and backslashes need escapes.
+    return "\n        + ".join(json.dumps(part, ensure_ascii=False) for part in parts)
 
 
 @cache
@@ -34,7 +43,8 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
     )
     jinja.filters.update(camel=naming.camel, snake=names.snake_case, literal=literal)
-    jinja.filters.update(cell=text.table_cell, plain=text.plain, inert=source_text.inert)
+    jinja.filters.update(cell=text.table_cell, plain=text.plain, prose=_prose)
+    jinja.filters.update(inert=source_text.inert)
     jinja.filters["class"] = lambda agent: naming.class_name(agent.name)
     jinja.globals.update(SETUP=SETUP, views=views, types=types, naming=naming, schedule=schedule)
     jinja.globals.update(expressions=expressions, javadoc=source_text.javadoc)
@@ -115,11 +125,7 @@ class Renderer:
 
     def _code(self, function: str) -> str:
         if hook := self._hooks.get(function):
-            return (
-                f"// {source_text.inert(hook.marker)} replace this comment and the throw with the "
-                f"real behaviour.\nthrow new MissingDependency(\n        {literal(hook.name)}, "
-                f"{literal(text.plain(hook.reason))});"
-            )
+            return self._fill("hook", hook=hook).rstrip()
         if function not in self._bodies:
             return "// ..."
         return source_text.normalise(self._bodies[function].code) or "// Nothing to do."

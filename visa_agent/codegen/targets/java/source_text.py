@@ -47,6 +47,8 @@ def syntax_problem(code: str) -> str | None:
         return "write the character itself: Java reads \\u as an escape, even in a comment"
     if re.search(r'"""|[\x00-\x08\x0b\x0e-\x1f\ud800-\udfff]', code):
         return "it holds a text block or a control character; use plain strings"
+    if re.search(r"//\s*HOOK\b", code):
+        return "a comment marks it as a hook; to declare a gap, give `missing` and no code"
     bare = code_only(normalise(code))
     if re.search(r"""["']|/\*""", bare):
         return "a string or a comment is not closed; Java's comments begin with //"

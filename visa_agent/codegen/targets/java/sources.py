@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from visa_agent.codegen.bodies import SETUP, Fault
+from visa_agent.codegen.bodies import SETUP, Fault, Hook
 from visa_agent.codegen.targets.java.naming import camel, class_name
+from visa_agent.codegen.targets.java.source_text import inert
 from visa_agent.plan.blueprint import Blueprint, Method
 
 _FRAME = re.compile(
@@ -20,6 +21,7 @@ class BodySource:
     """None for the set-up."""
     file: str
     lines: range
+    is_hook: bool
 
 
 class Sources:
@@ -61,4 +63,6 @@ class Sources:
         pattern = rf"^    (?:public|static) [^(=;{{]*\s{name}\([^{{]*\{{\n(.*?^)    \}}$"
         found = re.search(pattern, source, re.MULTILINE | re.DOTALL)
         first, last = (source.count("\n", 0, at) + 1 for at in (found.span(1) if found else (0, 0)))
-        return BodySource(method, file, range(first, last + 1))
+        marker = inert(Hook("", "", method.id if method else SETUP).marker)
+        is_hook = bool(found and found[1].lstrip().startswith(f"// {marker}"))
+        return BodySource(method, file, range(first, last + 1), is_hook)

@@ -23,14 +23,16 @@ import javax.tools.ToolProvider;
  */
 public final class Inspector {
     private static final Path CLASSES = Path.of("classes");
+    private static final Path JAR = Path.of("classes.jar");
 
     private Inspector() {}
 
     public static void main(String[] arguments) throws IOException {
         List<String> given = List.of(arguments);
         int divide = given.indexOf("--");
+        List<String> sources = given.subList(divide + 1, given.size());
         try (PrintWriter report = new PrintWriter("report.tsv", StandardCharsets.UTF_8)) {
-            if (compile(given.subList(0, divide), given.subList(divide + 1, given.size()), report)) {
+            if (compile(given.subList(0, divide), sources, report)) {
                 pack();
             }
         }
@@ -74,7 +76,7 @@ public final class Inspector {
     }
 
     private static void pack() throws IOException {
-        try (ZipOutputStream jar = new ZipOutputStream(Files.newOutputStream(Path.of("classes.jar")));
+        try (ZipOutputStream jar = new ZipOutputStream(Files.newOutputStream(JAR));
                 Stream<Path> paths = Files.walk(CLASSES)) {
             for (Path path : paths.filter(Files::isRegularFile).sorted().toList()) {
                 jar.putNextEntry(new ZipEntry(CLASSES.relativize(path).toString()));

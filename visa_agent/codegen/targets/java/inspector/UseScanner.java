@@ -303,11 +303,13 @@ final class UseScanner extends TreePathScanner<Void, Void> {
         write(where, act, className, "", false, "");
     }
 
-    private void write(Tree where, String act, String holder, String name, boolean own, String more) {
+    private void write(
+            Tree where, String act, String holder, String name, boolean own, String more) {
         long position = trees.getSourcePositions().getStartPosition(unit, where);
         if (position >= 0) {
             long line = unit.getLineMap().getLineNumber(position);
-            Inspector.write(report, unit.getSourceFile().getName(), line, act, holder, name, own, more);
+            String file = unit.getSourceFile().getName();
+            Inspector.write(report, file, line, act, holder, name, own, more);
         }
     }
 }

@@ -2,13 +2,21 @@ package project.runtime;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Function;
 
-/** Reads and writes comma-separated text. */
+/** Reads and writes delimited text. */
 final class Csv {
     private Csv() {}
 
+    /** Whichever of comma, semicolon and tab divides the first line most often. */
+    static char delimiter(String text) {
+        String first = text.strip().lines().findFirst().orElse("").replaceAll("\"[^\"]*\"", "");
+        Function<Character, Object> uses = one -> first.chars().filter(c -> c == one).count();
+        return Lists.sortedBy(List.of(',', ';', '\t'), uses, true).get(0);
+    }
+
     /** The cells of each line that is not blank. */
-    static List<List<String>> parse(String text) {
+    static List<List<String>> parse(String text, char delimiter) {
         List<List<String>> rows = new ArrayList<>();
         List<String> row = new ArrayList<>();
         StringBuilder cell = new StringBuilder();
@@ -20,7 +28,7 @@ final class Csv {
                 cell.append(lines.charAt(at++));
             } else if (character == '"' && (quoted || cell.toString().isBlank())) {
                 quoted = !quoted;
-            } else if (quoted || (character != ',' && character != '\n')) {
+            } else if (quoted || (character != delimiter && character != '\n')) {
                 cell.append(character);
             } else {
                 row.add(cell.toString().strip());

@@ -19,9 +19,10 @@ public final class DataFiles {
     public record Column(String heading, String type, boolean optional) {}
 
     private static final long MAX_MEGABYTES = 100;
-    private static final List<String> EMPTY = List.of("", "na", "n/a", "nan", "null", "none", "#n/a");
+    private static final List<String> EMPTY =
+            List.of("", "na", "n/a", "nan", "null", "none", "#n/a");
     private static final String ADVICE = " This program reads a JSON list of records, or CSV with"
-            + " commas and decimal points; `visa-agent run --data` converts other layouts.";
+            + " its headings first; `visa-agent run --data` converts other layouts.";
 
     private final Path folder;
     private final Map<String, Path> given;
@@ -35,7 +36,11 @@ public final class DataFiles {
     public List<List<Object>> rows(String id, Column... columns) {
         Path path = find(id, columns);
         try {
-            List<Map<String, Object>> records = records(text(path));
+            String text = text(path);
+            boolean isJson = text.stripLeading().startsWith("[");
+            char delimiter = isJson ? ',' : Csv.delimiter(text);
+            List<Map<String, Object>> records =
+                    isJson ? jsonRecords(text) : csvRecords(Csv.parse(text, delimiter));
             if (records.isEmpty()) {
                 throw new IllegalArgumentException("it has no rows of data");
             }
@@ -47,7 +52,8 @@ public final class DataFiles {
             }
             List<List<Object>> rows = new ArrayList<>();
             for (Map<String, Object> record : records) {
-                rows.add(Lists.map(List.of(columns), one -> cell(record, one, rows.size() + 1)));
+                int number = rows.size() + 1;
+                rows.add(Lists.map(List.of(columns), one -> cell(record, one, number, delimiter)));
             }
             return rows;
         } catch (IOException error) {
@@ -67,8 +73,8 @@ public final class DataFiles {
             }
         }
         String headings = String.join(", ", Lists.map(List.of(columns), Column::heading));
-        throw new MissingDependency(
-                id, "give its file with --data " + id + "=FILE (CSV or JSON with " + headings + ")");
+        String advice = "give its file with --data %s=FILE (CSV or JSON with %s)";
+        throw new MissingDependency(id, advice.formatted(id, headings));
     }
 
     private static String text(Path path) throws IOException {
@@ -87,10 +93,7 @@ public final class DataFiles {
         }
     }
 
-    private static List<Map<String, Object>> records(String text) {
-        if (!text.stripLeading().startsWith("[")) {
-            return csvRecords(Csv.parse(text));
-        }
+    private static List<Map<String, Object>> jsonRecords(String text) {
         return Lists.map((List<?>) Json.parse(text), item -> {
             if (item instanceof Map<?, ?> record) {
                 return Values.convert(record, heading -> key((String) heading), cell -> cell);
@@ -126,7 +129,8 @@ public final class DataFiles {
         return key.isEmpty() ? heading : key;
     }
 
-    private static Object cell(Map<String, Object> record, Column column, int number) {
+    private static Object cell(
+            Map<String, Object> record, Column column, int number, char delimiter) {
         Object cell = record.get(key(column.heading()));
         String text = cell == null ? "" : cell.toString().strip();
         boolean empty = column.type().equals("str")
@@ -135,6 +139,13 @@ public final class DataFiles {
         String place = "in record " + number + ", " + column.heading();
         if (empty && !column.optional()) {
             throw new IllegalArgumentException(place + " is empty");
+        }
+        if (delimiter != ',' && !column.type().equals("str")) {
+            // Such a file may come from where a comma marks decimals and a point thousands.
+            if (text.matches("[+-]?[1-9]\\d{0,2}[.,]\\d{3}")) {
+                throw new IllegalArgumentException(place + " is " + text + ", which is ambiguous");
+            }
+            text = text.replace(',', '.');
         }
         try {
             return empty ? null : Scenario.parse(text, column.type());

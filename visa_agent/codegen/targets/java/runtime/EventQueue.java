@@ -32,8 +32,9 @@ public final class EventQueue {
         }
         cancel(function, agent);
         if (Double.isFinite(delay)) {
-            Entry entry = new Entry(simulation.now + delay, eventsSet++, new Event(function, agent));
-            pending.put(entry.event(), entry);
+            Event event = new Event(function, agent);
+            Entry entry = new Entry(simulation.now + delay, eventsSet++, event);
+            pending.put(event, entry);
             queue.add(entry);
         }
     }
@@ -46,7 +47,7 @@ public final class EventQueue {
         return agent.alive && !pending.containsKey(new Event(function, agent));
     }
 
-    /** Moves the clock to this tick's next event; with none left, to the tick's end, giving null. */
+    /** Moves the clock to this tick's next event, or else to the tick's end, giving null. */
     public Event nextDue() {
         while (!queue.isEmpty() && queue.peek().time() <= simulation.t) {
             Entry entry = queue.poll();

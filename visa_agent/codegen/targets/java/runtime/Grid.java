@@ -42,15 +42,15 @@ public final class Grid extends Geometry {
     }
 
     public GridShape moore(int radius, boolean centre) {
-        return shapes.computeIfAbsent(new ShapeKey(Metric.MOORE, radius, centre), this::shape);
+        return shape(Metric.MOORE, radius, centre);
     }
 
     public GridShape vonNeumann(int radius, boolean centre) {
-        return shapes.computeIfAbsent(new ShapeKey(Metric.VON_NEUMANN, radius, centre), this::shape);
+        return shape(Metric.VON_NEUMANN, radius, centre);
     }
 
     public GridShape euclidean(double radius, boolean centre) {
-        return shapes.computeIfAbsent(new ShapeKey(Metric.EUCLIDEAN, radius, centre), this::shape);
+        return shape(Metric.EUCLIDEAN, radius, centre);
     }
 
     public ArrayList<GridPoint> cells() {
@@ -113,7 +113,11 @@ public final class Grid extends Geometry {
         return points;
     }
 
-    private GridShape shape(ShapeKey key) {
+    private GridShape shape(Metric metric, double radius, boolean centre) {
+        return shapes.computeIfAbsent(new ShapeKey(metric, radius, centre), this::newShape);
+    }
+
+    private GridShape newShape(ShapeKey key) {
         int reachX = Math.min((int) key.radius(), width);
         int reachY = Math.min((int) key.radius(), height);
         List<GridPoint> offsets = new ArrayList<>();

@@ -50,7 +50,8 @@ public final class Scenario {
             return Lists.map(items, item -> conform(item, inner(type, "list[")));
         }
         if (type.startsWith("dict[str, ") && value instanceof Map<?, ?> map) {
-            return Values.convert(map, key -> key, item -> conform(item, inner(type, "dict[str, ")));
+            String itemType = inner(type, "dict[str, ");
+            return Values.convert(map, key -> key, item -> conform(item, itemType));
         }
         if (value instanceof Number number && Double.isFinite(number.doubleValue())) {
             if (type.equals("float")) {
