@@ -7,6 +7,7 @@ import threading
 import weakref
 import zlib
 from base64 import b64decode, b64encode
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -19,7 +20,7 @@ from visa_agent.experiments.replication import Order, Result, Runner
 from visa_agent.experiments.workers import Work
 from visa_agent.files import MEGABYTE, write_atomic
 from visa_agent.progress import Progress
-from visa_agent.sandbox import Sandbox, open_sandbox
+from visa_agent.sandbox import Job, Outcome, Sandbox, open_sandbox
 
 MAX_PROJECT_BYTES = 200 * MEGABYTE
 
@@ -79,6 +80,27 @@ class _Warnings(Progress):
         self.heard += (text,)
 
 
+class _Stoppable(Sandbox):
+    """Lets the order to stop reach a build's jobs as well as the runs."""
+
+    def __init__(self, sandbox: Sandbox, stopped: threading.Event) -> None:
+        self._sandbox, self._stopped = sandbox, stopped
+        self.name = sandbox.name
+
+    def run(
+        self,
+        job: Job,
+        *,
+        on_line: Callable[[str], None] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> Outcome:
+        outcome = self._sandbox.run(job, on_line=on_line, cancel=self._stopped)
+        if self._stopped.is_set():
+            # Not an outcome, which a build would take for a fault of the project.
+            raise RuntimeError("The command was stopped.")
+        return outcome
+
+
 class Site:
     """A worker's copy of the project, which lasts as long as Dask keeps this object there."""
 
@@ -96,7 +118,7 @@ class Site:
     def runner(self, workspace: str) -> Runner:
         with self._lock:
             if self._runner is None:
-                sandbox = sandbox_for(self.parcel.terms)
+                sandbox = _Stoppable(sandbox_for(self.parcel.terms), self.cancel)
                 project = self._unpack(workspace)
                 self._runner = self.parcel.work.runner(project, sandbox, self.warnings)
             return self._runner
@@ -118,8 +140,6 @@ def _cancellation(token: str) -> threading.Event:
 def replicate(site: Site, order: Order) -> Result:
     from distributed import get_worker
 
-    if site.cancel.is_set():
-        raise VisaError("The command was stopped.")
     worker = get_worker()
     try:
         # Dask clears this folder, even after a worker that was killed.
