@@ -51,7 +51,10 @@ def test_verdicts_are_stored_and_a_fail_sets_the_exit_code(tmp_path, cli):
     (warning,) = validation["warnings"]
     assert warning.startswith("v2: check 1 cannot fail")
 
-    one_run = json.loads(cli("validate", folder.root, "--seeds", 1, "--format", "json").out)
+    one_run = json.loads(
+        cli("validate", folder.root, "--seed", 0, "--seeds", 1, "--format", "json").out
+    )
+    assert "Seed 0 was used in repairing" in one_run["warnings"][1]
     assert one_run["criteria"][0]["status"] == "inconclusive"
 
 

@@ -33,7 +33,7 @@ def save_project(folder: RunFolder, files: Mapping[str, str]) -> list[str]:
     pending = {name: [*ours.get(name, []), new[name]] for name in writes if name in new}
     folder.record(generated=ours | pending)
     write_files(folder.project, writes)
-    for path in _files(folder.project):
+    for path in project_files(folder.project):
         name = path.relative_to(folder.project).as_posix()
         if name in ours and name not in new and digest(path.read_bytes()) in ours[name]:
             path.unlink()
@@ -41,7 +41,7 @@ def save_project(folder: RunFolder, files: Mapping[str, str]) -> list[str]:
     return kept
 
 
-def _files(project: Path) -> list[Path]:
+def project_files(project: Path) -> list[Path]:
     found: list[Path] = []
     for directory, folders, names in os.walk(project):
         folders[:] = [name for name in folders if name[0] != "." and name not in _CACHES]
@@ -55,7 +55,7 @@ def fingerprint(project: Path) -> str:
     return digest_json(
         {
             path.relative_to(project).as_posix(): digest(path.read_bytes())
-            for path in _files(project)
+            for path in project_files(project)
             if path.suffix not in (".md", ".new")
         }
     )
@@ -63,5 +63,5 @@ def fingerprint(project: Path) -> str:
 
 def source_text(project: Path) -> str:
     """All of the project's own code, to be searched and never run."""
-    sources = [path for path in _files(project) if path.suffix in (".py", ".java")]
+    sources = [path for path in project_files(project) if path.suffix in (".py", ".java")]
     return "\n".join(path.read_text(encoding="utf-8", errors="replace") for path in sources)

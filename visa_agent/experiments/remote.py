@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import visa_agent
-from visa_agent.codegen.project import _files as project_files
+from visa_agent.codegen.project import project_files
 from visa_agent.errors import VisaError
 from visa_agent.experiments.replication import Order, Result, Runner
 from visa_agent.experiments.workers import Work

@@ -5,6 +5,7 @@ from typing import Any
 
 from visa_agent.codegen.bodies import Hook
 from visa_agent.codegen.project import source_text
+from visa_agent.codegen.targets import TRIAL_SEED
 from visa_agent.codegen.text import plain
 from visa_agent.experiments.batch import Batch, run_batch, scenario_names
 from visa_agent.experiments.cluster import Cluster
@@ -96,6 +97,8 @@ def _warnings(folder: RunFolder, plan: Plan, runs: list[RunRecord]) -> list[str]
         for criterion in plan.criteria
         if (reason := cannot_fail(criterion.model_dump(), defined))
     ]
+    if any(run.seed == TRIAL_SEED for run in runs):
+        warnings.append(f"Seed {TRIAL_SEED} was used in repairing the code; start at 1 or above.")
     if cut := sum(run.stopped_by == "step_limit" for run in runs):
         warnings.append(f"{cut} runs met no stop condition and ended at the plan's step_limit.")
     if faults := (folder.recall("code") or {}).get("faults"):
