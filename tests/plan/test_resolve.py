@@ -93,6 +93,10 @@ def test_a_fault_is_named(path, value, problem):
     assert problem in "\n".join(problems(path, value))
 
 
+def test_an_output_may_keep_its_capitals():
+    assert problems("outputs.0.name", "Total_Goods") == []
+
+
 def test_a_closed_library_must_become_a_hook():
     closed = [
         Blocker(name="Solver", kind="library", reason="closed", functions=["f2"], criteria=[])

@@ -18,6 +18,7 @@ from visa_agent.spec.formats import to_markdown
 
 DEFAULT_ROUNDS = 4
 TRIAL_TICKS = 200
+_FAULTS_SHOWN = 3
 _FAULTS_SENT = 60
 
 
@@ -44,6 +45,8 @@ class Writer:
         drafts = [self._try(self._first_bodies(), repairs=0)]
         while drafts[-1].faults and len(drafts) <= rounds:
             latest = drafts[-1]
+            for fault in latest.faults[:_FAULTS_SHOWN]:
+                self.progress.note(str(fault))
             self.progress.stage(
                 f"Repair round {len(drafts)}: {len(latest.faults)} faults in the code"
             )

@@ -18,6 +18,8 @@ def resolve_measures(resolver: Resolver) -> None:
     in_spec = {output.label: output for output in resolver.bound.outputs}
     symbols = [output.symbol.strip().strip("$`") for output in resolver.plan.outputs]
     resolver.require_each_once("outputs", "an output of T6b", symbols, in_spec)
+    measures = [*resolver.plan.outputs, *resolver.plan.observations]
+    resolver.require_distinct("outputs and observations", [one.name.lower() for one in measures])
     for symbol, output in zip(symbols, resolver.plan.outputs, strict=True):
         if symbol in in_spec:
             _resolve_measure(resolver, f"output {output.name}", output, in_spec[symbol])
@@ -28,7 +30,8 @@ def resolve_measures(resolver: Resolver) -> None:
 def _resolve_measure(
     resolver: Resolver, place: str, entry: ObservationPlan, output: Output | None
 ) -> None:
-    resolver.report(place, names.snake_problem(entry.name, _CSV_KEYS))
+    # An output keeps its capitals, so that its column matches the original model's.
+    resolver.report(place, names.snake_problem(entry.name.lower(), _CSV_KEYS))
     if entry.frequency < 1 and entry.frequency != FINAL_ONLY:
         resolver.report(place, f"its frequency must be 1 or more, or {FINAL_ONLY}")
     elif output and output.frequency not in (None, entry.frequency):
