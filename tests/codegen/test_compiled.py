@@ -188,6 +188,12 @@ def test_what_cannot_tell_one_from_one_point_zero_needs_no_look_at_types(harmles
     assert promotion.with_shown_types_revealed(harmless.encode()) is None
 
 
+def test_sums_of_anything_but_ones_can_be_left_to_python():
+    source = b"a = sum((v for v in w), 0.5) + sum(1 for v in w)"
+    expected = b"a = sum([v for v in w], 0.5) + sum((1 for v in w))"
+    assert promotion.with_pythons_own_sum(source) == expected
+
+
 def test_the_key_follows_imported_code_and_nothing_else(project):
     def key():
         return compiler.build_key(read_sources(project))

@@ -45,6 +45,8 @@ class Neighbourhood:
         self._with_centre = centre
         self._by_cell: list[Indexes] = [indexes([])] * (grid.width * grid.height)
         self._by_margins: dict[tuple[int, int], Indexes] = {}
+        # One int object for each step, however many lists hold it.
+        self._shared: dict[int, int] = {}
 
     def steps(self, centre: Index) -> Indexes:
         """What to add to the centre's number to get the number of each cell round it."""
@@ -68,7 +70,11 @@ class Neighbourhood:
                 for dx, dy in self._offsets
                 if grid.contains(x + dx, y + dy)
             ]
-            steps = [step for step in dict.fromkeys(reached) if step or self._with_centre]
+            steps = [
+                self._shared.setdefault(step, step)
+                for step in dict.fromkeys(reached)
+                if step or self._with_centre
+            ]
             self._by_margins[margins] = indexes(steps)
         return self._by_margins[margins]
 

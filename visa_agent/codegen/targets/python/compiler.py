@@ -61,6 +61,8 @@ def compile_sources(sources: dict[str, bytes], sandbox: Sandbox) -> dict[str, by
     sources = dict(sources)
     if sources.get(_NATIVE) == Path(native.__file__).read_bytes():
         sources[_NATIVE] = (SCRIPTS / "native.py").read_bytes()
+    if sys.version_info >= (3, 12):
+        sources = {name: promotion.with_pythons_own_sum(text) for name, text in sources.items()}
     _refuse_shown_floats(sources, sandbox)
     built = _build(sources, sandbox)
     if isinstance(built, str) and (places := _INT_FOR_FLOAT.findall(built)):

@@ -1,6 +1,6 @@
-"""Python lets an int stand in a float variable; compiled code holds a float there.
+"""Rewrites, made only to the copy that is compiled, that keep its numbers the interpreter's.
 
-These rewrites, made only to the copy that is compiled, keep the two in agreement.
+Above all, Python lets an int stand in a float variable, where compiled code holds a float.
 """
 
 import ast
@@ -53,6 +53,18 @@ def with_ints_converted(source: bytes, lines: Collection[int]) -> bytes:
     imports = (i for i, one in enumerate(tree.body) if isinstance(one, ast.Import | ast.ImportFrom))
     tree.body.insert(next(imports, -1) + 1, ast.parse("import typing as _typing").body[0])
     return ast.unparse(tree).encode()
+
+
+def with_pythons_own_sum(source: bytes) -> bytes:
+    """From 3.12 `sum` corrects for rounding, which mypyc's loop over a generator does not."""
+    tree = ast.parse(source)
+    changed = False
+    for node in ast.walk(tree):
+        match node:
+            case ast.Call(func=ast.Name("sum"), args=[ast.GeneratorExp(term, loops), *_]):
+                if ast.unparse(term) != "1":
+                    node.args[0], changed = ast.ListComp(term, loops), True
+    return ast.unparse(tree).encode() if changed else source
 
 
 class _Wrapper(ast.NodeTransformer):

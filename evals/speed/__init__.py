@@ -1,0 +1,1 @@
+"""Generated projects timed beside Mesa: `python -m evals.speed --help`."""
