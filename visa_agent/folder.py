@@ -92,7 +92,7 @@ class RunFolder:
         if self.root.exists() and not self.root.is_dir():
             raise VisaError(f"{self.root} is a file; name a folder with -o.")
         ours = [self.source, self.spec, self.check, self.plan, self.project, self.runs]
-        ours += [self.validation, self.transcript]
+        ours += [self.validation, self.comparison, self.transcript, self.root / "report.html"]
         taken = [path.name for path in ours if path.exists() and path != besides]
         if taken:
             raise VisaError(

@@ -89,15 +89,7 @@ def test_the_terminal(cli, tmp_path, form):
     assert not CONTROL.search(done.out + done.err)
 
 
-@pytest.mark.parametrize(
-    "render",
-    [
-        render_github,
-        pytest.param(
-            render_text, marks=pytest.mark.xfail(reason="a line break in a row's name is printed")
-        ),
-    ],
-)
+@pytest.mark.parametrize("render", [render_github, render_text])
 def test_a_cell_cannot_start_a_line_of_the_terminal(render):
     assert "\nclick a0" not in render(check_spec(hostile_spec()), "spec.json")
 

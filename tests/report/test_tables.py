@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.report.folders import page_of, savers, words
-from visa_agent.report.cells import Cells, plain
-from visa_agent.report.mathml import typeset
+from visa_agent.codegen.text import plain
+from visa_agent.mathml import typeset
+from visa_agent.report.cells import Cells
 from visa_agent.spec.formats import write_spec
 from visa_agent.spec.model import Spec
 

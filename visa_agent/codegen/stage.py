@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from visa_agent.codegen.bodies import Fault, Hook, hooks
 from visa_agent.codegen.project import save_project
 from visa_agent.codegen.targets import Target
+from visa_agent.codegen.text import plain
 from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer
 from visa_agent.errors import StageFailed
 from visa_agent.experiments.data import bind_data, unbound_data
@@ -45,11 +46,13 @@ class CodeOutcome:
         lines += [f"  {fault}" for fault in self.faults]
         if self.hooks or self.unbound_data:
             lines.append("Missing, and not invented (a trial run stops where it is first needed):")
-            lines += [f"  {one.name}, for {one.function}: {one.reason}" for one in self.hooks]
+            lines += [
+                "  " + plain(f"{one.name}, for {one.function}: {one.reason}") for one in self.hooks
+            ]
             lines += [f"  {name}: {reason}" for name, reason in self.unbound_data.items()]
         if self.assumptions:
             lines.append("The plan assumes:")
-            lines += [f"  - {assumption}" for assumption in self.assumptions]
+            lines += [f"  - {plain(assumption)}" for assumption in self.assumptions]
         return "\n".join(lines)
 
 

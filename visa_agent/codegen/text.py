@@ -2,37 +2,18 @@
 
 import re
 import textwrap
-from functools import cache
-from typing import Any
 
-_MATHS = re.compile(r"\$([^$]+)\$")
+from visa_agent.mathml import linear
+from visa_agent.spec.formats.markdown_text import MATH
+
 _LONGEST = 1500
 _WIDTH = 88
 
 
-@cache
-def _converter() -> Any:
-    from pylatexenc.latex2text import LatexNodes2Text
-
-    return LatexNodes2Text()
-
-
-def _unicode(maths: re.Match[str]) -> str:
-    latex = re.sub(r"\\(?:math[a-z]+|operatorname|text[a-z]*)\b", "", maths[1])
-    # Braces that group an index would vanish, turning x_{i,t} into x_i,t.
-    latex = re.sub(r"([_^])\{([^{}]*[,+-][^{}]*)\}", r"\1(\2)", latex)
-    if "\\input" in latex or "\\include" in latex:
-        return latex
-    try:
-        return str(_converter().latex_to_text(latex))
-    except Exception:  # pylatexenc raises whatever a malformed macro happens to cause.
-        return latex
-
-
 def plain(text: str) -> str:
     """One printable line, with mathematics in Unicode."""
-    line = " ".join(_MATHS.sub(_unicode, text[:_LONGEST]).split())
-    return "".join(character for character in line if character.isprintable())
+    line = re.sub(MATH, lambda found: linear(found[0][1:-1]), text[:_LONGEST])
+    return "".join(filter(str.isprintable, " ".join(line.split())))
 
 
 def is_blank(cell: str) -> bool:

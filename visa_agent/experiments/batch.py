@@ -12,9 +12,9 @@ from visa_agent.errors import VisaError
 from visa_agent.experiments.cluster import Cluster, cluster_workers
 from visa_agent.experiments.data import bind_data
 from visa_agent.experiments.replication import Order, Result
-from visa_agent.experiments.store import RunStore
+from visa_agent.experiments.store import RunStore, conditions_of
 from visa_agent.experiments.workers import Provenance, Work, local_workers, results_of
-from visa_agent.files import MEGABYTE, digest_json
+from visa_agent.files import MEGABYTE
 from visa_agent.folder import RunFolder
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve.inputs import DEFAULT_SCENARIO, SAFE_LABEL
@@ -112,7 +112,7 @@ def run_batch(
     bind_data(folder, plan, batch.data)
     scenarios, options = chosen_scenarios(plan, batch), launch_options(plan, batch)
     experiment = Experiment(folder, fingerprint(folder.project), batch, sandbox, limits)
-    store = RunStore(folder, digest_json([experiment.fingerprint, options]))
+    store = RunStore(folder, conditions_of(experiment.fingerprint, options))
 
     def pending() -> Iterator[Order]:
         wanted = ((scenario, seed) for scenario in scenarios for seed in batch.seeds)

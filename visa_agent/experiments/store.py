@@ -8,12 +8,16 @@ from pathlib import Path
 from typing import Any, overload
 
 from visa_agent.errors import VisaError
-from visa_agent.files import read_bytes, write_atomic
+from visa_agent.files import digest_json, read_bytes, write_atomic
 from visa_agent.folder import RunFolder
 from visa_agent.scoring.records import parse_record
 
 _MARK = ".conditions"
 _MAX_STORED_BYTES = 400 * 1024 * 1024
+
+
+def conditions_of(project_fingerprint: str, options: Sequence[str] = ()) -> str:
+    return digest_json([project_fingerprint, list(options)])[:16]
 
 
 class RunStore:
@@ -22,7 +26,7 @@ class RunStore:
     def __init__(self, folder: RunFolder, conditions: str) -> None:
         self._runs = folder.runs
         self._shelf = folder.root / "earlier-runs"
-        self._conditions = conditions[:16]
+        self._conditions = conditions
         self._lock = threading.Lock()
 
     def has(self, scenario: str, seed: int) -> bool:

@@ -6,7 +6,8 @@ from functools import partial
 
 from markupsafe import Markup, escape
 
-from visa_agent.report.mathml import linear, typeset
+from visa_agent.codegen.text import plain
+from visa_agent.mathml import typeset
 from visa_agent.spec.binding import bind_with_scope
 from visa_agent.spec.bound import AgentType, Mention
 from visa_agent.spec.formats.markdown_text import MATH
@@ -22,12 +23,6 @@ _PART = re.compile(
     r"|(?P<id>\b[A-Za-z]{1,3}\d{1,4}[a-z]?\b['′]*)|(?P<dash>(?<!-)---(?!-))|(?P<newline>\n)"
     r"|(?P<bare>(?<![\w\\])[^\W\d_]+(?:_(?:\{[^{}]{1,40}\}|[^\W_]+))+)"
 )
-
-
-def plain(text: str) -> str:
-    """A cell as one printable line, for a label."""
-    line = " ".join(re.sub(MATH, lambda found: linear(found[0][1:-1]), text).split())
-    return "".join(filter(str.isprintable, line))
 
 
 class Cells:

@@ -7,8 +7,8 @@ from visa_agent.codegen.project import fingerprint
 from visa_agent.comparison import Comparison, compare_runs, load_runs
 from visa_agent.errors import VisaError
 from visa_agent.experiments.data import bound_columns
-from visa_agent.experiments.store import read_record
-from visa_agent.files import digest_json, read_bytes
+from visa_agent.experiments.store import conditions_of, read_record
+from visa_agent.files import read_bytes
 from visa_agent.folder import RunFolder
 from visa_agent.plan.stage import spec_digest
 from visa_agent.report.dossier import Dossier, stored
@@ -36,7 +36,7 @@ def add_results(dossier: Dossier, folder: RunFolder, against: Path | None) -> No
 
 def _current_runs(dossier: Dossier, folder: RunFolder) -> Path | None:
     """Where the runs of today's project, with no setting overridden, are kept."""
-    conditions = digest_json([dossier.read(folder.project, fingerprint), []])[:16]
+    conditions = conditions_of(dossier.read(folder.project, fingerprint) or "")
     mark = dossier.read(folder.runs / ".conditions", lambda path: read_bytes(path, 1024))
     if mark and mark.strip() == conditions.encode():
         return folder.runs

@@ -28,7 +28,8 @@ def render_text(report: CheckReport, path: Path | str, source_text: str | None =
         lines += ["", "Reproduction blockers"]
     for blocker in report.blockers:
         lines += [f"  {blocker.name} ({blocker.kind}): {blocker.reason}", f"    {_stops(blocker)}"]
-    return "\n".join([*lines, "", summary(report)])
+    # A line break in a cell must not be able to forge a line of the report.
+    return "\n".join(" ".join(line.splitlines()) for line in [*lines, "", summary(report)])
 
 
 def summary(report: CheckReport) -> str:

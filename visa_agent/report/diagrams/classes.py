@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from visa_agent.report.cells import plain
+from visa_agent.codegen.text import plain
 from visa_agent.report.diagrams.labels import (
     EFFECT_COLOURS,
     agent_name,

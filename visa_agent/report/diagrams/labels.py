@@ -2,7 +2,7 @@
 
 import re
 
-from visa_agent.report.cells import plain
+from visa_agent.codegen.text import plain
 from visa_agent.report.drawing import BLUE, GREEN, RED
 from visa_agent.spec.bound import AgentType, Function, Variable
 

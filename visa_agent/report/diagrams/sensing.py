@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterator
 
-from visa_agent.report.cells import plain
+from visa_agent.codegen.text import plain
 from visa_agent.report.diagrams.labels import agent_name, inert, variable_name
 from visa_agent.report.drawing import (
     BLUE,
