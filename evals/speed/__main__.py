@@ -92,6 +92,14 @@ def report_growth(timings, projects):
     return goals
 
 
+def report_instructions(projects):
+    rows = []
+    for case, project in projects.items():
+        counts = [project.instructions(side) for side in case.sides]
+        rows += [[case.name, f"{large / counts[0]:.1f}"] for large in counts[1:]]
+    table(["Model", "Instructions at 10× agents, compiled"], rows)
+
+
 def report_behaviour(timings):
     """Welch's test on each run's mean of each output, at the smaller size."""
     rows, p_values = [], []
@@ -116,7 +124,8 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m evals.speed", description=__doc__)
     parser.add_argument("--model", action="append", choices=[case.name for case in CASES])
     parser.add_argument("--seeds", type=int, default=8, help="at the smaller size; 2 or more")
-    parser.add_argument("--large-seeds", type=int, default=2, help="at the larger size")
+    parser.add_argument("--large-seeds", type=int, default=3, help="at the larger size")
+    parser.add_argument("--instructions", action="store_true", help="count them, with valgrind")
     options = parser.parse_args()
     if options.seeds < 2 or options.large_seeds < 1:
         parser.error("it takes at least 2 seeds at the smaller size and 1 at the larger")
@@ -131,6 +140,8 @@ def main():
         print(f"CPU time on {platform.platform()}, Python {platform.python_version()}\n")
         goals = report_speed(timings) | report_growth(timings, projects)
         goals |= report_behaviour(timings)
+        if options.instructions:
+            report_instructions(projects)
     for goal, met in goals.items():
         print("met   " if met else "MISSED", goal)
     return 0 if all(goals.values()) else 1

@@ -2,6 +2,7 @@
 
 import gc
 import json
+import re
 import resource
 import subprocess
 import sys
@@ -18,6 +19,7 @@ from visa_agent.sandbox import Job, Limits, open_sandbox, scratch_folder
 STOPWATCH = Path(__file__).with_name("stopwatch.py").resolve()
 # Mesa fills its neighbourhood caches in the first ticks, which a long run would hardly notice.
 WARM_UP = 5
+VALGRIND = ("valgrind", "--tool=cachegrind", "--cache-sim=no")
 
 
 @dataclass(frozen=True)
@@ -94,9 +96,21 @@ class Project:
 
     def peak_bytes(self, side, seeds=1):
         """All that Python allocates while `main.py --seeds` runs, compiled."""
-        options = [f"--set={name}={value}" for name, value in self._case.settings(side).items()]
-        options += [f"--seeds={seeds}", f"--steps={self._case.ticks}"]
+        options = [*self._options(side, self._case.ticks), f"--seeds={seeds}"]
         return self._measure("compiled", "memory", {"options": options})["bytes"]
+
+    def instructions(self, side):
+        """Machine instructions in the timed ticks, compiled. Unlike time, caches do not sway it."""
+        program, counts = self.programs["compiled"], []
+        for ticks in (WARM_UP, self._case.ticks):
+            argv = [*VALGRIND, *program.argv, *self._options(side, ticks)]
+            report = self._run(argv, program.readable).stderr
+            counts.append(int(re.search(r"I\s+refs:\s+([\d,]+)", report)[1].replace(",", "")))
+        return counts[1] - counts[0]
+
+    def _options(self, side, ticks):
+        settings = self._case.settings(side).items()
+        return [*(f"--set={name}={value}" for name, value in settings), f"--steps={ticks}"]
 
     def _program(self, folder, mode):
         return open_target("python").program(folder, self._sandbox, Progress(), Build(mode))
@@ -104,13 +118,14 @@ class Project:
     def _measure(self, engine, task, orders):
         program = self.programs[engine]
         argv = [*PYTHON, str(STOPWATCH), task, json.dumps(orders), *program.argv[len(PYTHON) :]]
+        return json.loads(self._run(argv, [*program.readable, STOPWATCH]).stdout)
+
+    def _run(self, argv, readable):
         with scratch_folder() as scratch:
-            outcome = self._sandbox.run(
-                Job(argv, scratch, [*program.readable, STOPWATCH], Limits())
-            )
+            outcome = self._sandbox.run(Job(argv, scratch, readable, Limits()))
         if not outcome.ok:
             raise RuntimeError(outcome.problem or outcome.stderr)
-        return json.loads(outcome.stdout)
+        return outcome
 
 
 def _children_seconds():

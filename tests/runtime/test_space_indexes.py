@@ -65,6 +65,7 @@ def test_grid_queries_through_spells_of_asking_and_of_moving(metric, wraps, size
             assert sorted(grid.cells_around(x, y, shape)) == sorted(cells)
             assert group.count_around(x, y, shape) == len(near)
             assert sorted(group.around(x, y, shape), key=hash) == near
+            assert sorted(group.at(x, y), key=hash) == [a for a in group if (a.x, a.y) == (x, y)]
             assert group.pick_around(x, y, shape) in (near or [None])
             assert grid.random_cell_around(x, y, shape, (group,)) in (free or [None])
     assert kept == {True, False}, "both ways of counting were meant to be tried"

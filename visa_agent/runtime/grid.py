@@ -142,14 +142,17 @@ class GridGroup(Group[G]):
         super().__init__(grid.draw)
         self._grid = grid
         self.counts = indexes([0] * (grid.width * grid.height))
-        # Empty until someone asks who is on a cell, and not merely how many.
-        self._occupants: list[list[G]] = []
+        # Both are empty until someone asks who is on a cell, and not merely how many.
+        # Few cells hold more than one member, so only the further ones get a list.
+        self._first: list[G | None] = []
+        self._further: list[list[G] | None] = []
         self._tallies: list[Tally | None] = []
         self._kept: list[Tally] = []
         self._changes: Index = 0
 
     def at(self, x: int, y: int) -> list[G]:
-        return self._by_cell()[self._grid.cell_at(x, y)].copy()
+        cell = self._grid.cell_at(x, y)
+        return [self._occupant(cell, rank) for rank in range(self.counts[cell])]
 
     def count_at(self, x: int, y: int) -> int:
         return self.counts[self._grid.cell_at(x, y)]
@@ -157,14 +160,24 @@ class GridGroup(Group[G]):
     def pick_at(self, x: int, y: int) -> G | None:
         cell = self._grid.cell_at(x, y)
         count = self.counts[cell]
-        return self._by_cell()[cell][self.draw.below(count)] if count else None
+        return self._occupant(cell, self.draw.below(count)) if count else None
 
     def one_at(self, x: int, y: int) -> G:
-        return self._by_cell()[self._grid.cell_at(x, y)][0]
+        return self._occupant(self._grid.cell_at(x, y), 0)
 
     def around(self, x: int, y: int, shape: Neighbourhood) -> list[G]:
-        centre, occupants = self._grid.cell_at(x, y), self._by_cell()
-        return [agent for step in shape.steps(centre) for agent in occupants[centre + step]]
+        if not self._first:
+            self._seat_everyone()
+        centre, first, further = self._grid.cell_at(x, y), self._first, self._further
+        found: list[G] = []
+        for step in shape.steps(centre):
+            agent = first[centre + step]
+            if agent is not None:
+                found.append(agent)
+                others = further[centre + step]
+                if others is not None:
+                    found.extend(others)
+        return found
 
     def count_around(self, x: int, y: int, shape: Neighbourhood) -> int:
         centre = self._grid.cell_at(x, y)
@@ -189,22 +202,22 @@ class GridGroup(Group[G]):
             for step in shape.steps(centre):
                 here = counts[centre + step]
                 if rank < here:
-                    return self._by_cell()[centre + step][rank]
+                    return self._occupant(centre + step, rank)
                 rank -= here
         return None
 
     def index(self, agent: G) -> None:
         self.counts[agent.cell] = self.counts[agent.cell] + 1
-        if self._occupants:
-            self._occupants[agent.cell].append(agent)
+        if self._first:
+            self._seat(agent)
         self._changes += 1
         if self._kept:
             self._spread(agent.cell, 1)
 
     def unindex(self, agent: G) -> None:
         self.counts[agent.cell] = self.counts[agent.cell] - 1
-        if self._occupants:
-            drop(self._occupants[agent.cell], agent)
+        if self._first:
+            self._unseat(agent, agent.cell)
         self._changes += 1
         if self._kept:
             self._spread(agent.cell, -1)
@@ -213,20 +226,49 @@ class GridGroup(Group[G]):
         counts = self.counts
         counts[cell] = counts[cell] - 1
         counts[agent.cell] = counts[agent.cell] + 1
-        if self._occupants:
-            drop(self._occupants[cell], agent)
-            self._occupants[agent.cell].append(agent)
+        if self._first:
+            self._unseat(agent, cell)
+            self._seat(agent)
         self._changes += 2
         if self._kept:
             self._spread(cell, -1)
             self._spread(agent.cell, 1)
 
-    def _by_cell(self) -> list[list[G]]:
-        if not self._occupants:
-            self._occupants = [[] for _ in range(len(self.counts))]
-            for agent in self._members:
-                self._occupants[agent.cell].append(agent)
-        return self._occupants
+    def _occupant(self, cell: Index, rank: Index) -> G:
+        if not self._first:
+            self._seat_everyone()
+        others = self._further[cell] if rank else None
+        agent = self._first[cell] if others is None else others[rank - 1]
+        if agent is None:
+            raise IndexError("no member of the group is on that cell")
+        return agent
+
+    def _seat_everyone(self) -> None:
+        self._first = [None] * len(self.counts)
+        self._further = [None] * len(self.counts)
+        for agent in self._members:
+            self._seat(agent)
+
+    def _seat(self, agent: G) -> None:
+        cell = agent.cell
+        if self._first[cell] is None:
+            self._first[cell] = agent
+        elif (others := self._further[cell]) is None:
+            self._further[cell] = [agent]
+        else:
+            others.append(agent)
+
+    def _unseat(self, agent: G, cell: Index) -> None:
+        others = self._further[cell]
+        if others is None:
+            self._first[cell] = None
+            return
+        if self._first[cell] is agent:
+            self._first[cell] = others.pop()
+        else:
+            drop(others, agent)
+        if not others:
+            self._further[cell] = None
 
     def _new_tally(self, shape: Neighbourhood) -> Tally:
         self._tallies += [None] * (shape.number + 1 - len(self._tallies))

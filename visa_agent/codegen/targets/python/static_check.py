@@ -16,7 +16,8 @@ _MUTATORS = frozenset(
 )
 _RUNTIME_INTERNALS = frozenset(
     """add discard include index unindex counts pick_from add_node drop_node cell_at fold_x
-    fold_y simulation groups cell left_cell left_point direct_x direct_y steps number size""".split()
+    fold_y simulation groups cell left_cell left_point direct_x direct_y
+    steps number size""".split()
 )
 _AGENT_INTERNALS = frozenset(
     """join leave regroup start_clocks simulation groups cell born""".split()
