@@ -12,7 +12,8 @@ from visa_agent.bench.attempt import Attempt
 from visa_agent.bench.task import Task
 from visa_agent.codegen.stage import CodeOptions
 from visa_agent.codegen.targets import DEFAULT_TARGET, TRIAL_LIMITS, TRIAL_SEED, open_target
-from visa_agent.codegen.writing import DEFAULT_ROUNDS, TRIAL_TICKS
+from visa_agent.codegen.trial import TRIAL_TICKS
+from visa_agent.codegen.writing import DEFAULT_ROUNDS
 from visa_agent.comparison import load_runs
 from visa_agent.comparison.tables import runs_in_table
 from visa_agent.errors import VisaError

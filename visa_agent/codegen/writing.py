@@ -7,7 +7,8 @@ from typing import Any
 
 from visa_agent.codegen.bodies import SETUP, Bodies, Body, Fault, wanted_bodies
 from visa_agent.codegen.project import write_files
-from visa_agent.codegen.targets import TRIAL_LIMITS, TRIAL_SEED, Target
+from visa_agent.codegen.targets import TRIAL_LIMITS, Target
+from visa_agent.codegen.trial import TRIAL_TICKS, try_scenarios
 from visa_agent.experiments.replication import Blocked, Crashed, Runner
 from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.plan.blueprint import Blueprint
@@ -17,7 +18,6 @@ from visa_agent.sandbox import Sandbox, scratch_folder
 from visa_agent.spec.formats import to_markdown
 
 DEFAULT_ROUNDS = 4
-TRIAL_TICKS = 200
 _FAULTS_SHOWN = 3
 _FAULTS_SENT = 60
 
@@ -125,19 +125,19 @@ class Writer:
             return Draft(bodies, files, faults or self._trial(project), repairs)
 
     def _trial(self, project: Path) -> list[Fault]:
-        """A longer run at full speed, for the branches that the first ticks do not reach."""
         self.progress.stage(f"Trial run of up to {TRIAL_TICKS} ticks")
         program = self.target.program(project, self.sandbox, self.progress)
         runner = Runner(program, self.sandbox, TRIAL_LIMITS)
         try:
-            for scenario in self.blueprint.scenarios:
-                runner.run(scenario, TRIAL_SEED, ["--at-most", str(TRIAL_TICKS)])
+            ticks = try_scenarios(runner, list(self.blueprint.scenarios))
         except Blocked:
             return []
         except Crashed as crash:
             if crash.limit:
                 return [Fault("", f"A trial of {TRIAL_TICKS} ticks did not end. {crash.limit}")]
             return [self.target.blame(project, self.blueprint, crash.error_output)]
+        if ticks < TRIAL_TICKS:
+            self.progress.warn(f"The model is slow, so its trial was cut to {ticks} ticks.")
         return []
 
 

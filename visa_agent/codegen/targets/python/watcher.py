@@ -6,13 +6,29 @@ It only observes; what was allowed is decided outside.
 
 import json
 import sys
+from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 _peek = object.__getattribute__
+# Watching is slow, so it is rationed. Counts, unlike seconds, are the same on every machine.
+_TOUCHES_IN_ALL = 1_500_000
+_ITEMS_COPIED_A_VARIABLE = 200_000
+
+
+class _SeenEnough(BaseException):
+    """Ends a scenario's run between two ticks."""
+
+
+def _size(value: Any) -> int:
+    """Roughly: the first item stands for them all."""
+    if not isinstance(value, dict | list | tuple) or not value:
+        return 1
+    return len(value) * _size(next(iter(value.values() if isinstance(value, dict) else value)))
 
 
 def _copied(value: Any) -> Any:
@@ -35,7 +51,9 @@ class _Call:
 class Watcher:
     def __init__(self) -> None:
         self.seen: dict[tuple[str, str, str, str, bool], int] = {}
+        self.touches = 0
         self._calls: list[_Call | None] = []
+        self._items_copied: Counter[tuple[str, type, str]] = Counter()
 
     def watch(self, kind: Any, functions: dict[str, str]) -> None:
         assign = kind.__setattr__
@@ -70,12 +88,14 @@ class Watcher:
     def _touch(self, agent: object, name: str, action: str, value: Any) -> None:
         call = self._calls[-1] if self._calls else None
         frame = sys._getframe(2)
+        self.touches += 1
         if call is None or name == "__class__":
             return
         if frame.f_code.co_qualname.partition(".<locals>")[0] != call.qualified_name:
             return
         self._note(call, agent, name, action, frame.f_lineno)
-        if isinstance(value, list | dict) and (id(agent), name) not in call.lent:
+        newly_lent = isinstance(value, list | dict) and (id(agent), name) not in call.lent
+        if newly_lent and self._may_copy(call, agent, name, value):
             call.lent[id(agent), name] = (agent, frame.f_lineno, value, _copied(value))
         acts_on = name in ("remove", "send_to") or name.startswith(("set_", "add_"))
         if acts_on and agent is not call.agent and not _peek(agent, "alive"):
@@ -83,12 +103,21 @@ class Watcher:
             if not model.deferring:
                 self._note(call, agent, name, "dead", frame.f_lineno)
 
+    def _may_copy(self, call: _Call, agent: object, name: str, value: Any) -> bool:
+        variable = (call.function, type(agent), name)
+        spent = self._items_copied[variable]
+        self._items_copied[variable] += _size(value)
+        return spent < _ITEMS_COPIED_A_VARIABLE
+
     def _settle(self, blame: bool) -> None:
         call = self._calls[-1] if self._calls else None
         if call:
             for key, (agent, line, value, before) in list(call.lent.items()):
+                if not self._may_copy(call, agent, key[1], value):
+                    del call.lent[key]
                 if (after := _copied(value)) != before:
-                    call.lent[key] = (agent, line, value, after)
+                    if key in call.lent:
+                        call.lent[key] = (agent, line, value, after)
                     if blame:
                         self._note(call, agent, key[1], "write", line)
 
@@ -106,11 +135,17 @@ def main(project: str) -> None:
         watcher.watch(getattr(import_module(module), name), functions)
     launch = import_module("runtime.launch")
     missing = import_module("runtime.errors").MissingDependency
+
+    def on_tick(t: int, horizon: int) -> None:
+        if watcher.touches > _TOUCHES_IN_ALL / len(entry.SCENARIOS):
+            raise _SeenEnough
+
     try:
         for scenario, settings in entry.SCENARIOS.items():
             run = launch.Replication(scenario, orders["seed"], None, settings)
-            run.at_most = orders["ticks"]
-            entry.simulate(run)
+            run.at_most, run.on_tick, watcher.touches = orders["ticks"], on_tick, 0
+            with suppress(_SeenEnough):
+                entry.simulate(run)
     except missing:
         pass
     finally:
