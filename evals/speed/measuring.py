@@ -19,7 +19,7 @@ from visa_agent.sandbox import Job, Limits, open_sandbox, scratch_folder
 STOPWATCH = Path(__file__).with_name("stopwatch.py").resolve()
 # Mesa fills its neighbourhood caches in the first ticks, which a long run would hardly notice.
 WARM_UP = 5
-VALGRIND = ("valgrind", "--tool=cachegrind", "--cache-sim=no")
+VALGRIND = ("valgrind", "--tool=cachegrind", "--cache-sim=no", "--vgdb=no")
 
 
 @dataclass(frozen=True)
