@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -35,7 +34,7 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
 @contextmanager
 def _draft_of(path: Path) -> Iterator[Path]:
     """Replace a file in one step, so that a kill leaves either the old or the new content."""
-    draft = path.parent / f".{path.name}.{secrets.token_hex(4)}.tmp"
+    draft = path.parent / f".{path.name}.{os.urandom(4).hex()}.tmp"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:

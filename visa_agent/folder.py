@@ -61,6 +61,11 @@ class RunFolder:
         return self.root / "runs"
 
     @property
+    def run_options(self) -> Path:
+        """Exists when the stored runs were made with --set or --steps, and says with which."""
+        return self.runs / ".options"
+
+    @property
     def validation(self) -> Path:
         return self.root / "validation.json"
 

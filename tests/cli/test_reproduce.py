@@ -37,12 +37,14 @@ def contents(root):
         (["reproduce", "--example", "rebellion", "--target", "repast"], ["not supported"]),
         (["reproduce", "--example", "rebellion", "--against", "absent.csv"], ["absent.csv"]),
         (["reproduce", "--example", "rebellion", "-o", "odd.md"], ["odd.md"]),
+        (["check", "odd.pdf"], ["--from"]),
         (["code", "toy.md"], ["--provider exchange"]),
         (["code", "absent.md", *EXCHANGE], ["absent.md does not exist"]),
     ],
 )
 def test_bad_input_gets_one_message_and_changes_nothing(arguments, words, cli, tmp_path):
     (tmp_path / "odd.md").write_text("Ants walk.")
+    (tmp_path / "odd.pdf").write_bytes(b"%PDF-1.7\0")
     (tmp_path / "empty.md").touch()
     (tmp_path / "binary.md").write_bytes(bytes(range(256)) * 4)
     write_spec(savers().spec(), tmp_path / "toy.md")
@@ -98,4 +100,7 @@ def test_a_spec_that_is_edited_and_given_again_is_planned_again(cli, tmp_path):
     write_spec(toy.spec().model_copy(update={"title": "Savers"}), tmp_path / "toy.md")
     assert answer_until_done(cli, folder, replies, "code", "toy.md").code == 0
     assert "Savers" in (folder / "project/README.md").read_text()
+    *_, new_plan, new_bodies = sorted(folder.glob("exchange/*.request.md"))
+    assert "t >= 6" in new_plan.read_text() and "by_name = {" in new_bodies.read_text()
+    assert cli("check", folder).code == 0
     assert "t >= 6" in (folder / "plan.edited-1.json").read_text()

@@ -8,8 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.toys import Fn, Kind, Toy, step
+from visa_agent.codegen import build_cache
 from visa_agent.codegen.targets import Build, open_target
-from visa_agent.codegen.targets.python import build_cache, compiler, engines, promotion
+from visa_agent.codegen.targets.python import compiler, engines, promotion
 from visa_agent.codegen.targets.python.compilable import NotCompilable, read_sources
 from visa_agent.errors import VisaError
 from visa_agent.experiments.replication import Crashed, Runner

@@ -44,7 +44,7 @@ def test_a_tidy_file(load):
 @pytest.mark.parametrize(
     "content",
     [
-        gzip.compress(CLEAN.encode()),
+        gzip.compress(CLEAN.encode(), mtime=0),
         CLEAN.encode("utf-8-sig"),
         CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         CLEAN.replace(",", ";").replace(".", ",").encode("cp1252"),
@@ -93,7 +93,7 @@ def test_a_behaviorspace_table(load):
         ("seed;t;y\n1;0;1,234\n", "could mean 1.234 or 1234"),
         ('"BehaviorSpace results"\n"[run number]","1","2"\n', "Table output"),
         (b"PK\x03\x04rest", "Save the sheet as CSV"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged gzip"),
+        (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged gzip"),
     ],
 )
 def test_an_unusable_file_is_refused_by_cause(load, content, cause):

@@ -84,6 +84,23 @@ def test_runs_under_other_conditions_are_shelved_and_never_mixed(table, folder):
     assert (folder / "runs/slow/2.json").stat().st_mtime_ns == stored
 
 
+def test_overrides_are_owned_up_to(cli, folder, tmp_path):
+    cli("run", folder, "--csv", tmp_path / "plain.csv")
+    overriding = cli("run", folder, "--set", "inflow=2")
+    assert "--set overrides inflow in the scenario fast" in overriding.err
+    assert "earlier-runs" in overriding.err
+    assert "A were made with --set=inflow=2" in cli("compare", folder, tmp_path / "plain.csv").out
+    cli("run", folder)
+    assert "were made with" not in cli("compare", folder, tmp_path / "plain.csv").out
+
+
+@pytest.mark.parametrize(("file", "old"), [("spec.md", "Toy"), ("plan.json", "t >= 3")])
+def test_running_outdated_code_is_warned_of(file, old, cli, folder):
+    assert "warning" not in cli("run", folder).err
+    (folder / file).write_text((folder / file).read_text().replace(old, old + "0"))
+    assert f"{file} has changed since the code was made" in cli("run", folder).err
+
+
 def edit(folder, statement):
     path = folder / "project/agents/tank.py"
     path.write_text(path.read_text().replace("self.level += self.inflow", statement))

@@ -40,6 +40,17 @@ def test_a_grid_gives_a_row_for_each_point_scenario_and_seed(sweep):
     ]
 
 
+def test_a_small_sweep_prints_its_means(sweep):
+    sweep("--vary", "inflow=2:4:2", "--set", "pipes=2", "--seeds", 2, *TIGHT)
+    table = [line.split() for line in sweep.finished.out.splitlines()[1:4]]
+    assert [row[:4] for row in table] == [
+        ["inflow", "scenario", "t", "level"],
+        ["2.0", "tight", "2", "2"],
+        ["4.0", "tight", "2", "4"],
+    ]
+    assert table[1][-2:] == ["2", "c1"]
+
+
 def test_series_are_those_of_the_run_command_and_text_stays_text(sweep, cli, pond):
     rows = sweep("--vary", 'label="=é,1"', "--vary", "extras=[1,2]", "--series", *TIGHT)
     cli("run", pond, "--set", "extras=[1,2]", "--csv", pond / "run.csv", *TIGHT)

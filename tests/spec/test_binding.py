@@ -177,6 +177,7 @@ def test_what_is_not_declared_stays_unbound(cell, formal):
         ("updates its position and energy", "Fox.energy Fox.x Fox.y"),
         ("increase energy by $V$", "Fox.energy"),
         ("new $x_i$", "Fox.x"),
+        ("$x_i$ via Eq. (1), Eq. (2), $y_i$ via Eq. (1)", "Fox.x Fox.y"),
         ("add $V$ to energy", "Fox.energy"),
         ("energy <- min(E_max, energy + 5); days_hungry := 0", "Fox.days Fox.energy"),
         ("`energy ← energy - 1`", "Fox.energy"),

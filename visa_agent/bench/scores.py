@@ -8,6 +8,7 @@ from typing import Any
 
 from visa_agent.bench.attempt import Attempt
 from visa_agent.bench.task import Task
+from visa_agent.columns import aligned
 from visa_agent.folder import FORMAT_VERSION
 
 REPLAYED = (
@@ -105,13 +106,8 @@ def cells(attempt: Attempt) -> list[str]:
     ]
 
 
-def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-
-
 def render_results(attempts: Sequence[Attempt], unfinished: list[str], replayed: bool) -> str:
-    lines = _aligned([HEADINGS, *map(cells, attempts)])
+    lines = aligned([HEADINGS, *map(cells, attempts)])
     lines += ["", LEGEND]
     for attempt in attempts:
         if attempt.failure:
@@ -135,4 +131,4 @@ def describe_tasks(tasks: Sequence[Task]) -> list[dict[str, Any]]:
 
 def render_tasks(tasks: Sequence[Task]) -> str:
     rows = [(task.name, task.settings.title, ", ".join(task.settings.features)) for task in tasks]
-    return "\n".join(_aligned(rows))
+    return "\n".join(aligned(rows))

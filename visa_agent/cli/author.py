@@ -23,7 +23,7 @@ def author(
         ),
     ],
     more_sources: Annotated[
-        list[Path] | None, typer.Argument(hidden=True, metavar="[SOURCE]...")
+        list[Path] | None, typer.Argument(hidden=True, metavar="MORE_SOURCES")
     ] = None,
     output: Annotated[
         Path | None,

@@ -46,7 +46,7 @@ class _Checked:
 
 def check(
     specs: Annotated[
-        list[Path], typer.Argument(metavar="SPEC...", help="Specs in Markdown, LaTeX or JSON.")
+        list[Path], typer.Argument(metavar="SPEC...", help="Spec files, or run folders.")
     ],
     form: Annotated[
         Format, typer.Option("--format", help="github writes annotations for a workflow.")
@@ -95,6 +95,7 @@ def check(
         )
     # Spares the interpreter a last collection, which is a tenth of a check's time.
     atexit.register(gc.freeze)
+    specs = [path / "spec.md" if (path / "manifest.json").is_file() else path for path in specs]
     raise typer.Exit(_check_all(specs, form, assistance))
 
 

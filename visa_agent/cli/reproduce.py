@@ -23,7 +23,9 @@ def reproduce(
         list[Path] | None,
         typer.Option("--from", metavar="SOURCE...", help="Start from a description."),
     ] = None,
-    more_sources: Annotated[list[Path] | None, typer.Argument(hidden=True, metavar="")] = None,
+    more_sources: Annotated[
+        list[Path] | None, typer.Argument(hidden=True, metavar="MORE_SOURCES")
+    ] = None,
     spec: Annotated[
         Path | None, typer.Option("--spec", metavar="SPEC", help="Start from a spec.")
     ] = None,

@@ -13,7 +13,7 @@ from visa_agent.experiments.data import bind_data, unbound_data
 from visa_agent.files import write_json
 from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation
-from visa_agent.plan.stage import make_plan
+from visa_agent.plan.stage import behaviour_digest, make_plan
 from visa_agent.progress import Progress
 from visa_agent.rules import CheckReport, check_spec, render_text
 from visa_agent.sandbox import Sandbox
@@ -79,9 +79,10 @@ def generate_code(
     write_json(folder.check, report.model_dump(mode="json"))
     blueprint = make_plan(spec, report, folder, conversation, progress)
     bind_data(folder, blueprint.plan, options.data)
-    writer = Writer(
-        blueprint, options.target, conversation, sandbox, progress, folder.project / "data"
-    )
+    language, data = options.target.language, folder.project / "data"
+    written = folder.recall("bodies") or {}
+    earlier = written.get(language, [])
+    writer = Writer(blueprint, options.target, conversation, sandbox, progress, data, earlier)
     draft = writer.write(options.rounds)
     kept = save_project(folder, draft.files)
     for name in kept:
@@ -91,7 +92,13 @@ def generate_code(
         target=options.target.name,
         isolation=sandbox.name,
         hooks=[asdict(hook) for hook in open_hooks],
-        code={"repairs": draft.repairs, "faults": [asdict(fault) for fault in draft.faults]},
+        bodies=written
+        | {language: [b.model_dump(exclude_defaults=True) for b in draft.bodies.values()]},
+        code={
+            "plan": behaviour_digest(blueprint.plan),
+            "repairs": draft.repairs,
+            "faults": [asdict(fault) for fault in draft.faults],
+        },
     )
     return CodeOutcome(
         folder,

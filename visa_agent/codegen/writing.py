@@ -9,6 +9,7 @@ from visa_agent.codegen.bodies import SETUP, Bodies, Body, Fault, wanted_bodies
 from visa_agent.codegen.project import write_files
 from visa_agent.codegen.targets import TRIAL_LIMITS, Target
 from visa_agent.codegen.trial import TRIAL_TICKS, try_scenarios
+from visa_agent.errors import VisaError
 from visa_agent.experiments.replication import Blocked, Crashed, Runner
 from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.plan.blueprint import Blueprint
@@ -38,6 +39,8 @@ class Writer:
     sandbox: Sandbox
     progress: Progress
     data_folder: Path
+    earlier: list[dict[str, str]]
+    """The bodies that this folder's project was last made from, if any."""
 
     def write(self, rounds: int) -> Draft:
         """The first draft with no fault, or else the one with the fewest."""
@@ -45,8 +48,6 @@ class Writer:
         drafts = [self._try(self._first_bodies(), repairs=0)]
         while drafts[-1].faults and len(drafts) <= rounds:
             latest = drafts[-1]
-            for fault in latest.faults[:_FAULTS_SHOWN]:
-                self.progress.note(str(fault))
             self.progress.stage(
                 f"Repair round {len(drafts)}: {len(latest.faults)} faults in the code"
             )
@@ -54,13 +55,22 @@ class Writer:
                 bodies = latest.bodies | self._repaired(latest)
             except NoUsableReply:
                 break
+            except VisaError:
+                for fault in latest.faults[:_FAULTS_SHOWN]:
+                    self.progress.note(str(fault))
+                raise
             if bodies == latest.bodies:
                 break
             drafts.append(self._try(bodies, repairs=len(drafts)))
         return min(reversed(drafts), key=lambda draft: len(draft.faults))
 
     def _first_bodies(self) -> dict[str, Body]:
-        return self._ask("visa-code/bodies", {}, {}, required=wanted_bodies(self.blueprint))
+        return self._ask(
+            "visa-code/bodies",
+            {},
+            {"earlier": self.earlier},
+            required=wanted_bodies(self.blueprint),
+        )
 
     def _repaired(self, draft: Draft) -> dict[str, Body]:
         bodies = [body.model_dump(exclude_defaults=True) for body in draft.bodies.values()]

@@ -8,7 +8,10 @@ from pathlib import Path
 from visa_agent.comparison.loading import load_runs
 from visa_agent.comparison.matching import match_names
 from visa_agent.comparison.results import Comparison
+from visa_agent.decoding import read_text
 from visa_agent.errors import VisaError
+from visa_agent.files import MEGABYTE
+from visa_agent.folder import RunFolder
 from visa_agent.scoring.records import RunRecord
 
 Scenarios = dict[str, list[RunRecord]]
@@ -26,7 +29,15 @@ def compare(
     """Compare two run folders or tables. `rename` maps columns and scenarios on either side."""
     runs = load_runs(a, rename), load_runs(b, rename)
     found = compare_runs(*runs, rename=rename, scenario=scenario, alpha=alpha, until=until)
-    return replace(found, a=str(a), b=str(b))
+    notes = [*_overrides("A", a), *_overrides("B", b), *found.notes]
+    return replace(found, a=str(a), b=str(b), notes=notes)
+
+
+def _overrides(side: str, path: Path) -> list[str]:
+    note = RunFolder(path).run_options
+    if not note.is_file() or note.is_symlink():
+        return []
+    return [f"The runs now stored in {side} were made with {read_text(note, MEGABYTE)}."]
 
 
 def compare_runs(

@@ -54,7 +54,7 @@ def _scenario(scenario: ScenarioComparison) -> list[str]:
         for output in scenario.outputs
         if output.status == "different"
     ]
-    details = (*table, *clearest, *scenario.notes, *scenario.doubts)
+    details = (*table, *clearest, *scenario.notes)
     heading = f"Scenario {name}: {scenario.runs_a} runs in A, {scenario.runs_b} in B"
     return [heading, *(f"  {line}" for line in details)]
 

@@ -9,6 +9,7 @@ from typing import Literal
 from visa_agent.codegen.project import fingerprint
 from visa_agent.codegen.targets import Build
 from visa_agent.errors import VisaError
+from visa_agent.experiments.cautions import outdated, overridden
 from visa_agent.experiments.cluster import Cluster, cluster_workers
 from visa_agent.experiments.data import bind_data
 from visa_agent.experiments.replication import Order, Result
@@ -74,6 +75,13 @@ def launch_options(plan: Plan, batch: Batch) -> tuple[str, ...]:
     return (*options, *([] if batch.steps is None else [f"--steps={batch.steps}"]))
 
 
+def warn_before_running(folder: RunFolder, plan: Plan, batch: Batch, progress: Progress) -> None:
+    names = [by_identifier(plan, one).partition("=")[0].strip() for one in batch.settings]
+    scenarios = chosen_scenarios(plan, batch)
+    for warning in (*outdated(folder, plan), *overridden(plan, "--set", names, scenarios)):
+        progress.warn(warning)
+
+
 @dataclass(frozen=True)
 class Experiment:
     """One version of a folder's project, and where and how it is to be run."""
@@ -112,7 +120,8 @@ def run_batch(
     bind_data(folder, plan, batch.data)
     scenarios, options = chosen_scenarios(plan, batch), launch_options(plan, batch)
     experiment = Experiment(folder, fingerprint(folder.project), batch, sandbox, limits)
-    store = RunStore(folder, conditions_of(experiment.fingerprint, options))
+    store = RunStore(folder, conditions_of(experiment.fingerprint, options), options)
+    warn_before_running(folder, plan, batch, progress)
 
     def pending() -> Iterator[Order]:
         wanted = ((scenario, seed) for scenario in scenarios for seed in batch.seeds)
@@ -125,4 +134,6 @@ def run_batch(
                     raise result.error
                 store.save(result.record)
     store.bring_forward()
+    if store.shelved:
+        progress.note(f"Runs of other code or options were moved from runs/ to {store.shelved}.")
     return store.paths(scenarios, batch.seeds)

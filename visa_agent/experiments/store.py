@@ -23,10 +23,13 @@ def conditions_of(project_fingerprint: str, options: Sequence[str] = ()) -> str:
 class RunStore:
     """Runs made under other conditions move to earlier-runs/, and come back when asked for."""
 
-    def __init__(self, folder: RunFolder, conditions: str) -> None:
+    def __init__(self, folder: RunFolder, conditions: str, options: Sequence[str] = ()) -> None:
         self._runs = folder.runs
         self._shelf = folder.root / "earlier-runs"
         self._conditions = conditions
+        self._options = options
+        self._options_note = folder.run_options
+        self.shelved: Path | None = None
         self._lock = threading.Lock()
 
     def has(self, scenario: str, seed: int) -> bool:
@@ -53,6 +56,8 @@ class RunStore:
                 (self._shelf / self._conditions).replace(self._runs)
         except OSError as error:
             raise VisaError(f"{self._runs} cannot be moved: {error.strerror}.") from None
+        if self._options:
+            write_atomic(self._options_note, " ".join(self._options))
         write_atomic(mark, self._conditions)
 
     def _shelve(self, name: str) -> None:
@@ -60,7 +65,7 @@ class RunStore:
         place = self._shelf / name
         while place.exists():
             place = place.with_name(place.name + "-again")
-        self._runs.rename(place)
+        self.shelved = self._runs.rename(place)
 
     def path(self, scenario: str, seed: int) -> Path:
         return self._runs / scenario / f"{seed}.json"

@@ -17,12 +17,15 @@ from visa_agent.experiments.batch import (
     launch_options,
     no_such_scenario,
     scenario_names,
+    warn_before_running,
 )
+from visa_agent.experiments.cautions import overridden
 from visa_agent.experiments.cluster import Cluster
 from visa_agent.experiments.data import bind_data
 from visa_agent.experiments.design import MAX_RUNS, Grid, Hypercube, read_design, read_settings
 from visa_agent.experiments.journal import Journal, open_journal
 from visa_agent.experiments.replication import Blocked, Keep, Order
+from visa_agent.experiments.sweep_summary import summarise_points
 from visa_agent.files import atomic_text_file, digest_json, write_json
 from visa_agent.folder import FORMAT_VERSION, RunFolder
 from visa_agent.plan.model import Plan
@@ -57,10 +60,11 @@ class SweepOutcome:
     failed: int = 0
     failures: list[str] = field(default_factory=list)
     """What went wrong in the first few."""
+    overview: list[str] = field(default_factory=list)
 
     def summary(self) -> str:
         counts = f"{self.points} points, {self.runs} runs ({self.reused} from before)"
-        lines = [f"{self.table}: {counts}."]
+        lines = [*self.overview, f"{self.table}: {counts}."]
         if self.failed:
             lines.append(
                 f"{self.failed} failed. Their rows have stopped_by = failed, and the same command "
@@ -112,7 +116,9 @@ def run_sweep(
     folder.require_project()
     plan = read_plan(folder.plan)
     schedule = _schedule(folder, plan, sweep, batch)
-    _warn_of_overrides(plan, schedule, progress)
+    warn_before_running(folder, plan, batch, progress)
+    for warning in overridden(plan, "--vary", schedule.names, schedule.scenarios):
+        progress.warn(warning)
     bind_data(folder, plan, batch.data)
     experiment = Experiment(folder, fingerprint(folder.project), batch, place, limits)
     about = _description(experiment, sweep, schedule)
@@ -126,6 +132,8 @@ def run_sweep(
             _run_the_rest(experiment, schedule, journal, outcome, progress)
         progress.stage(f"Writing {table}")
         _write_table(schedule, journal, outcome)
+        ended = (((*values, order.scenario), journal.get(order)) for order, values in schedule)
+        outcome.overview = summarise_points(schedule.names, ended)
     write_json(home / f"{name}.json", about)
     return outcome
 
@@ -164,13 +172,6 @@ def _schedule(folder: RunFolder, plan: Plan, sweep: Sweep, batch: Batch) -> _Sch
     if sweep.csv and sweep.csv.is_dir():
         raise VisaError(f"{sweep.csv} is a folder; --csv takes a file.")
     return schedule
-
-
-def _warn_of_overrides(plan: Plan, schedule: _Schedule, progress: Progress) -> None:
-    for scenario in plan.scenarios:
-        both = [setting.name for setting in scenario.settings if setting.name in schedule.names]
-        if both and scenario.name in schedule.scenarios:
-            progress.warn(f"--vary overrides {', '.join(both)} in the scenario {scenario.name}.")
 
 
 def _description(experiment: Experiment, sweep: Sweep, schedule: _Schedule) -> dict[str, Any]:

@@ -32,4 +32,6 @@ def _figures(name: str, values: list[Any]) -> str:
     if not numbers:
         return ""
     last = f"{values[-1]:.5g}" if isinstance(values[-1], int | float) else "undefined"
-    return f"{name} {last}" + (f" (mean {statistics.fmean(numbers):.5g})" if values[1:] else "")
+    return f"{name} {last}" + (
+        f" (time-mean {statistics.fmean(numbers):.5g})" if values[1:] else ""
+    )

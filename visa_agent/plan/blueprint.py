@@ -117,10 +117,36 @@ class Step:
         return list(dict.fromkeys(call.method.owner for call in self.calls))
 
     @property
+    def alone(self) -> bool:
+        return len(self.classes) == 1 and self.classes[0].single
+
+    @property
     def snapshots(self) -> bool:
         """An agent that acts alone has nobody to be simultaneous with."""
-        alone = len(self.classes) == 1 and self.classes[0].single
-        return self.mode is Mode.SYNCHRONOUS and not alone
+        return self.mode is Mode.SYNCHRONOUS and not self.alone
+
+    @property
+    def mixes_types(self) -> bool:
+        return self.plan.interleave == "mixed" and len(self.classes) > 1
+
+    @property
+    def passes(self) -> list[list[Call]]:
+        """The rows of each pass over the agents, one pass after another."""
+        if self.snapshots or self.plan.interleave == "by_type":
+            return [self.calls_of(agent) for agent in self.classes]
+        if self.plan.interleave == "by_function" and not self.alone:
+            return [[call] for call in self.calls]
+        return [self.calls]
+
+    def calls_of(self, agent: AgentClass) -> list[Call]:
+        return [call for call in self.calls if call.method.owner is agent]
+
+    def written_by(self, agent: AgentClass) -> list[Field]:
+        """What an agent may change of its own in its turn, apart from links."""
+        methods = [call.method for call in self.calls_of(agent)]
+        methods += [method for method in agent.methods if method.on_demand and methods]
+        written = agent.among([one for method in methods for one in method.function.self_writes])
+        return [one for one in written if one.role != "network"]
 
 
 @dataclass(eq=False)

@@ -38,6 +38,13 @@ def plan_content(plan: Plan) -> dict[str, Any]:
     return plan.model_dump(mode="json", exclude_defaults=True)
 
 
+def behaviour_digest(plan: Plan) -> str:
+    """Of the parts that a project's runs depend on."""
+    return digest_json(
+        plan.model_dump(mode="json", exclude_defaults=True, exclude={"criteria", "assumptions"})
+    )
+
+
 def read_plan(path: Path) -> Plan:
     try:
         return Plan.model_validate(read_stored_json(path))
@@ -72,7 +79,12 @@ def make_plan(
         "visa-code/plan",
         Plan,
         inputs={"spec": seen.content()},
-        context={"tables": to_markdown(seen), "bound": bound, "blockers": report.blockers},
+        context={
+            "tables": to_markdown(seen),
+            "bound": bound,
+            "blockers": report.blockers,
+            "earlier": _earlier_plan(folder),
+        },
         verify=lambda proposed: resolve(proposed, bound, report.blockers)[1],
         attempts=ATTEMPTS,
     )
@@ -80,6 +92,14 @@ def make_plan(
     write_json(folder.plan, plan.model_dump(mode="json"))
     folder.record(plan={"spec": spec_digest(spec), "frozen": digest_json(plan_content(plan))})
     return resolve(plan, bound, report.blockers)[0]
+
+
+def _earlier_plan(folder: RunFolder) -> dict[str, Any] | None:
+    """Shown to the model, so that a small change to the spec makes a small change to the plan."""
+    try:
+        return plan_content(read_plan(folder.plan))
+    except VisaError:
+        return None
 
 
 def _keep_edited_plan(folder: RunFolder, progress: Progress) -> None:

@@ -2,55 +2,57 @@
 
 from typing import Literal
 
-from visa_agent.spec.model import Strict
+from pydantic import Field
+
+from visa_agent.spec.model import Record
 
 Status = Literal["pass", "fail", "blocked"]
 
 
-class Place(Strict):
-    table: str
-    """`T1` to `T8`, with `T6a`, `T6b`, `T7a` and `T7b`, or the name of an annex."""
-    index: int | None = None
-    """The row's position in its table, from 0. None for the table as a whole, or a new row."""
+class Place(Record):
+    table: str = Field(
+        description="`T1` to `T8`, with `T6a`, `T6b`, `T7a` and `T7b`, or the name of an annex."
+    )
+    index: int | None = Field(
+        default=None,
+        description="The row's position in its table, from 0. None for no row, or a new one.",
+    )
     column: str = ""
 
 
 class Finding(Place):
-    code: str
-    """A rule's ID, or a warning's name."""
-    severity: Literal["fail", "blocked", "warning"]
-    """`blocked`: the cell does not say enough for the rule to be decided."""
-    row: str = ""
-    """The row as people refer to it, such as `f5`."""
+    code: str = Field(description="A rule's ID, or a warning's name.")
+    severity: Literal["fail", "blocked", "warning"] = Field(
+        description="`blocked`: the cell does not say enough for the rule to be decided."
+    )
+    row: str = Field(default="", description="The row as people refer to it, such as `f5`.")
     line: int | None = None
     message: str
     fix: str
-    related: list[Place] = []
-    """The other places that a fix may need to change."""
+    related: list[Place] = Field(
+        default=[], description="The other places that a fix may need to change."
+    )
 
 
-class RuleResult(Strict):
+class RuleResult(Record):
     id: str
     name: str
     status: Status
     findings: list[Finding]
 
 
-class Blocker(Strict):
+class Blocker(Record):
     """Something outside the spec that others cannot get. It breaks no rule."""
 
-    name: str
-    """A T5 ID or the name of a library."""
+    name: str = Field(description="A T5 ID or the name of a library.")
     kind: Literal["data", "library"]
     reason: str
-    functions: list[str]
-    """The functions that cannot run without it."""
-    criteria: list[str]
-    """The T8 rows that cannot be scored without it."""
+    functions: list[str] = Field(description="The functions that cannot run without it.")
+    criteria: list[str] = Field(description="The T8 rows that cannot be scored without it.")
     line: int | None = None
 
 
-class CheckReport(Strict):
+class CheckReport(Record):
     format_version: Literal[1] = 1
     rules: list[RuleResult]
     warnings: list[Finding]

@@ -11,23 +11,30 @@ from pydantic import BaseModel, ConfigDict, Field
 from pydantic.json_schema import SkipJsonSchema
 
 
-class Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+class Record(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
 
 
-class ExtraCell(Strict):
+class Strict(Record):
+    # Reading docstrings means parsing source on import, which `check` cannot afford.
+    model_config = ConfigDict(use_attribute_docstrings=True)
+
+
+class ExtraCell(Record):
     """A cell of a column that the protocol does not define."""
 
     column: str
     text: str
 
 
-class Row(Strict):
-    provenance: str = ""
-    """Lines of the source that state this row, such as `12-14, 31`, or `assumed`."""
+class Row(Record):
+    provenance: str = Field(
+        default="",
+        description="Lines of the source that state this row, such as `12-14, 31`, or `assumed`.",
+    )
     extra: list[ExtraCell] = []
+    # Where the row stands in the file that it was read from.
     line: SkipJsonSchema[int | None] = Field(default=None, exclude=True)
-    """Where the row stands in the file that it was read from."""
 
 
 class AgentRow(Row):
@@ -52,11 +59,13 @@ class VariableRow(Row):
     value: str = ""
     unit: str = ""
     description: str = ""
-    initial: str = ""
-    """An endogenous variable's value after set-up (an extension of the protocol)."""
+    initial: str = Field(
+        default="",
+        description="An endogenous variable's value after set-up (an extension of the protocol).",
+    )
 
 
-class SensingCell(Strict):
+class SensingCell(Record):
     observed: str
     variables: str
 
@@ -151,10 +160,13 @@ class ValidationRow(Row):
     indicator: str = ""
     passing: str = ""
     ref: str = ""
-    quantities: str = ""
-    """The T2 and T6b symbols that the row validates (an extension of the protocol)."""
-    benchmark_kind: str = ""
-    """Data, Qualitative or Theoretical (an extension of the protocol)."""
+    quantities: str = Field(
+        default="",
+        description="The T2 and T6b symbols that the row validates (an extension of the protocol).",
+    )
+    benchmark_kind: str = Field(
+        default="", description="Data, Qualitative or Theoretical (an extension of the protocol)."
+    )
 
 
 class Equation(Row):
@@ -189,20 +201,17 @@ class AssumptionRow(Row):
     """Something that the source leaves open or gets wrong, and what the spec does about it."""
 
     id: str = ""
-    kind: str = ""
-    """Assumption, Contradiction or Question."""
+    kind: str = Field(default="", description="Assumption, Contradiction or Question.")
     concerns: str = ""
     text: str = ""
-    answer: str = ""
-    """Left for the modeller."""
+    answer: str = Field(default="", description="Left for the modeller.")
 
 
 class DependencyRow(Row):
     """An external library or a learned policy that functions rely on."""
 
     name: str = ""
-    kind: str = ""
-    """Library, Learned or Language model."""
+    kind: str = Field(default="", description="Library, Learned or Language model.")
     functions: str = ""
     availability: str = ""
     version: str = ""
@@ -210,7 +219,7 @@ class DependencyRow(Row):
     seed: str = ""
 
 
-class Note(Strict):
+class Note(Record):
     """Prose that stands in a section of the spec, outside its table."""
 
     section: str
@@ -218,16 +227,17 @@ class Note(Strict):
     line: SkipJsonSchema[int | None] = Field(default=None, exclude=True)
 
 
-class ReadingProblem(Strict):
+class ReadingProblem(Record):
     """Something in a file that could not be placed in its table, or only by guessing."""
 
-    table: str
-    """The table's code, or empty when the problem lies outside every table."""
+    table: str = Field(
+        description="The table's code, or empty when the problem lies outside every table."
+    )
     line: int | None
     message: str
 
 
-class Spec(Strict):
+class Spec(Record):
     format_version: Literal[1] = 1
     title: str = ""
     agents: list[AgentRow] | None = None
@@ -249,8 +259,8 @@ class Spec(Strict):
     dependencies: list[DependencyRow] = []
     notes: list[Note] = []
     reading_problems: SkipJsonSchema[list[ReadingProblem]] = Field(default=[], exclude=True)
+    # By table code, the fields of the protocol for which the file had no column.
     absent_columns: SkipJsonSchema[dict[str, list[str]]] = Field(default={}, exclude=True)
-    """By table code, the fields of the protocol for which the file had no column."""
 
     def content(self) -> dict[str, Any]:
         """What the spec says, without line numbers or empty cells: fit for hashing and equality."""

@@ -41,7 +41,9 @@ def statements(clause: Tokens, scope: Scope, has_assigned: bool) -> Iterator[Sta
     targets_listed, values_due, defining = 0, 0, False
     for item, agents in listed_items(clause, scope):
         defining = defining or item[0].word == "where"
-        if defining or (values_due and find(item, ASSIGNMENTS) is None):
+        # `x via Eq. (1), Eq. (2)` goes on citing; it names no further target.
+        cites = targets_listed and all(t.kind is Kind.EQUATION or t.word == "and" for t in item)
+        if defining or cites or (values_due and find(item, ASSIGNMENTS) is None):
             values_due = max(0, values_due - 1)
             yield Statement(item, (), agents)
             continue

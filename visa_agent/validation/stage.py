@@ -8,6 +8,7 @@ from visa_agent.codegen.project import source_text
 from visa_agent.codegen.targets import TRIAL_SEED
 from visa_agent.codegen.text import plain
 from visa_agent.experiments.batch import Batch, run_batch, scenario_names
+from visa_agent.experiments.cautions import outdated
 from visa_agent.experiments.cluster import Cluster
 from visa_agent.experiments.data import bound_columns, unbound_data
 from visa_agent.experiments.replication import Blocked
@@ -15,13 +16,12 @@ from visa_agent.experiments.spool import spooled_runs
 from visa_agent.files import write_json
 from visa_agent.folder import FORMAT_VERSION, RunFolder
 from visa_agent.plan.model import Plan
-from visa_agent.plan.stage import is_edited, read_plan, spec_digest
+from visa_agent.plan.stage import is_edited, read_plan
 from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.scoring import Verdict, cannot_fail, render_verdicts, score
 from visa_agent.scoring.checks import checks_of, names_in, trees_of
 from visa_agent.scoring.records import RunRecord
-from visa_agent.spec.formats import read_spec
 from visa_agent.validation.definitions import definitions
 
 DEFAULT_SEEDS = 10
@@ -105,9 +105,4 @@ def _warnings(folder: RunFolder, plan: Plan, runs: list[RunRecord]) -> list[str]
         warnings.append(f"The code was generated with {len(faults)} faults that repair left.")
     if is_edited(folder, plan):
         warnings.append("plan.json was edited after it was frozen; these are the edited criteria.")
-    made_for = (folder.recall("plan") or {}).get("spec")
-    if folder.spec.exists() and made_for not in (None, spec_digest(read_spec(folder.spec))):
-        warnings.append(
-            f"spec.md has changed since the code was made: visa-agent code {folder.spec}"
-        )
-    return warnings
+    return [*outdated(folder, plan), *warnings]

@@ -68,6 +68,8 @@ _FORMS: dict[str, tuple[Callable[[str], Spec], Callable[[Spec], str]]] = {
 
 def read_spec(path: Path) -> Spec:
     """Read a spec in the form that its extension names, or else that its content suggests."""
+    if path.suffix.lower() in (".pdf", ".docx") and path.is_file():
+        raise VisaError(f"{path} is a document, not a spec. To start from it, give it to --from.")
     text = read_text(path, MAX_SPEC_BYTES)
     suggested = _sniff(text)
     named = _FORMS.get(path.suffix.lower(), (suggested,))[0]

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from visa_agent.codegen import build_cache
 from visa_agent.codegen.targets import TRIAL_LIMITS
 from visa_agent.codegen.targets.java.jdk import Jdk
-from visa_agent.codegen.targets.python import build_cache
 from visa_agent.decoding import read_text
 from visa_agent.errors import VisaError
 from visa_agent.files import MEGABYTE, digest, digest_json

@@ -29,11 +29,8 @@ def assignment(agent: AgentClass, field: Field, receiver: str, value: str) -> st
 
 
 def written_synchronously(blueprint: Blueprint, agent: AgentClass) -> list[Field]:
-    calls = [call for step in blueprint.steps if step.snapshots for call in step.calls]
-    methods = [call.method for call in calls if call.method.owner is agent]
-    methods += [method for method in agent.methods if method.on_demand and methods]
-    written = agent.among([one for method in methods for one in method.function.self_writes])
-    return [field for field in written if field.role != "network"]
+    written = [step.written_by(agent) for step in blueprint.steps if step.snapshots]
+    return [field for field in agent.fields if any(field in fields for fields in written)]
 
 
 def _indented(lines: list[str]) -> list[str]:
@@ -67,16 +64,13 @@ class StepWriter:
             lines = self._events()
         elif step.snapshots:
             lines = self._simultaneous()
-        elif len(step.classes) == 1 and step.classes[0].single:
+        elif step.alone:
             lines = self._chain(step.calls, f"this.{camel(step.classes[0].collection)}")
-        elif step.plan.interleave == "mixed" and len(step.classes) > 1:
+        elif step.mixes_types:
             lines = self._mixed()
         else:
             lines = self._in_passes()
         return "\n".join(lines)
-
-    def _calls_of(self, agent: AgentClass) -> list[Call]:
-        return [call for call in self._step.calls if call.method.owner is agent]
 
     def _java(
         self, expression: Expression, agent: AgentClass, wanted: Type | None = None, name: str = ""
@@ -118,11 +112,7 @@ class StepWriter:
         return self._java(self._step.order_by[agent], agent)
 
     def _in_passes(self) -> list[str]:
-        step = self._step
-        if step.plan.interleave == "by_function":
-            passes = [[call] for call in step.calls]
-        else:
-            passes = [self._calls_of(agent) for agent in step.classes]
+        step, passes = self._step, self._step.passes
         lines: list[str] = []
         present = {agent: everyone(agent) for agent in step.classes}
         if len(passes) > 1:
@@ -148,7 +138,7 @@ class StepWriter:
         tests = {agent: f"acting instanceof {_declaration(agent)}" for agent in step.classes}
         keys = [f"{tests[one]} ? (Object) ({self._key(one).text})" for one in step.order_by]
         key = f"acting -> {' : '.join(keys)} : null" if keys else ""
-        cases = [(test, self._chain(self._calls_of(agent))) for agent, test in tests.items()]
+        cases = [(test, self._chain(self._step.calls_of(agent))) for agent, test in tests.items()]
         return lines + _block(
             f"for (Agent acting : {self._ordered('turns', key)})", _branches(cases)
         )
@@ -156,7 +146,7 @@ class StepWriter:
     def _simultaneous(self) -> list[str]:
         lines = ["SynchronousStep step = new SynchronousStep(this);"]
         for agent in self._step.classes:
-            chain = self._chain(self._calls_of(agent))
+            chain = self._chain(self._step.calls_of(agent))
             turn = _block(f"step.turn({variable_for(agent)}, () ->", chain, end="});")
             lines += _block(f"for ({_declaration(agent)} : {everyone(agent)})", turn)
         return [*lines, "step.commit();"]

@@ -31,7 +31,7 @@ class Activation:
     def __init__(self, blueprint: Blueprint, step: Step) -> None:
         self._blueprint = blueprint
         self.step = step
-        self._passes = self._split()
+        self._passes = [] if step.mode is Mode.ASYNCHRONOUS else step.passes
 
     def source(self) -> str:
         """The statements of the model's method."""
@@ -62,18 +62,6 @@ class Activation:
             if own and not self._is_bare(calls):
                 turns.append(Turn(self._name(calls), own, "\n".join(self._turn(own))))
         return turns
-
-    def _split(self) -> list[list[Call]]:
-        """The rows of each pass over the agents."""
-        step = self.step
-        alone = len(step.classes) == 1 and step.classes[0].single
-        if step.mode is Mode.ASYNCHRONOUS:
-            return []
-        if step.snapshots or step.plan.interleave == "by_type":
-            return [[c for c in step.calls if c.method.owner is one] for one in step.classes]
-        if step.plan.interleave == "by_function" and not alone:
-            return [[call] for call in step.calls]
-        return [step.calls]
 
     def _is_bare(self, calls: list[Call]) -> bool:
         """One function with nothing round it needs no turn of its own."""

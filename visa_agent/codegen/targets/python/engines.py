@@ -8,8 +8,9 @@ from pathlib import Path
 
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 
+from visa_agent.codegen import build_cache
 from visa_agent.codegen.targets import TRIAL_LIMITS, Build, Program
-from visa_agent.codegen.targets.python import build_cache, compiler
+from visa_agent.codegen.targets.python import compiler
 from visa_agent.codegen.targets.python.compilable import NotCompilable, read_sources
 from visa_agent.codegen.targets.python.strict_run import PYTHON
 from visa_agent.errors import VisaError

@@ -43,16 +43,13 @@ class StepWriter:
             lines = self._events()
         elif step.snapshots:
             lines = self._simultaneous()
-        elif len(step.classes) == 1 and step.classes[0].single:
+        elif step.alone:
             lines = self._chain(step.calls, f"self.{step.classes[0].collection}")
-        elif step.plan.interleave == "mixed" and len(step.classes) > 1:
+        elif step.mixes_types:
             lines = self._mixed()
         else:
             lines = self._in_passes()
         return "\n".join(lines)
-
-    def _calls_of(self, agent: AgentClass) -> list[Call]:
-        return [call for call in self._step.calls if call.method.owner is agent]
 
     def _chain(self, calls: list[Call], name: str) -> list[str]:
         lines: list[str] = []
@@ -86,11 +83,7 @@ class StepWriter:
         return translate(self._step.order_by[agent], Place("self", name))
 
     def _in_passes(self) -> list[str]:
-        step = self._step
-        if step.plan.interleave == "by_function":
-            passes = [[call] for call in step.calls]
-        else:
-            passes = [self._calls_of(agent) for agent in step.classes]
+        step, passes = self._step, self._step.passes
         lines: list[str] = []
         if len(passes) > 1:
             lines.append("# Only those who are here when the Step begins act in it.")
@@ -120,8 +113,8 @@ class StepWriter:
         branches: list[str] = []
         for agent in others:
             header = f"{'elif' if branches else 'if'} isinstance(acting, {agent.name}):"
-            branches += _block(header, self._chain(self._calls_of(agent), "acting"))
-        branches += _block("else:", self._chain(self._calls_of(last), "acting"))
+            branches += _block(header, self._chain(self._step.calls_of(agent), "acting"))
+        branches += _block("else:", self._chain(self._step.calls_of(last), "acting"))
         return lines + _block(f"for acting in {self._ordered('turns', key)}:", branches)
 
     def _simultaneous(self) -> list[str]:
@@ -131,11 +124,11 @@ class StepWriter:
         ]
         commit = ["# Own updates land first, then effects on others, births and deaths."]
         for agent in self._step.classes:
-            name, calls = variable_for(agent), self._calls_of(agent)
+            name, calls = variable_for(agent), self._step.calls_of(agent)
             turn = self._chain(calls, name)
             if agent.agent.variable_quantity and len(calls) > 1:
                 turn.insert(0, f"self.actor = {name}")
-            fields = self._written(agent)
+            fields = self._step.written_by(agent)
             if fields and self._unobserved(agent, fields):
                 compute.append(f"# T3 shows nobody here what a {agent.name} changes of its own.")
             elif fields:
@@ -161,12 +154,6 @@ class StepWriter:
             and not any(field in granted for field in fields)
             and all(expression.uses_only(*_PRIVATE) for expression in conditions + births)
         )
-
-    def _written(self, agent: AgentClass) -> list[Field]:
-        methods = [call.method for call in self._calls_of(agent)]
-        methods += [method for method in agent.methods if method.on_demand]
-        written = agent.among([one for method in methods for one in method.function.self_writes])
-        return [field for field in written if field.role != "network"]
 
     def _events(self) -> list[str]:
         queue = f"self.events_{self._number}"

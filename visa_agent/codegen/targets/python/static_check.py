@@ -95,7 +95,9 @@ def _in_set_up(blueprint: Blueprint, holder: str, member: str, writes: bool) -> 
     if writes and agent.placed and member in ("x", "y"):
         return f"assigns {holder}.{member}; call move_to(x, y)"
     if writes and member not in [field.name for field in agent.state]:
-        return f"writes {holder}.{member}, which is a parameter or not a variable"
+        return (
+            f"writes {holder}.{member}, which is a parameter, to be left as it is, or no variable"
+        )
     return None
 
 
