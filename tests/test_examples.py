@@ -4,6 +4,8 @@ import json
 import math
 import re
 import shutil
+import subprocess
+import sys
 from statistics import fmean
 
 import pytest
@@ -72,6 +74,14 @@ def test_newsvendor_blocks_only_the_row_that_needs_data(reproduce, cli, tmp_path
     (tmp_path / "sales.csv").write_text("sales\n" + "\n".join(map(str, range(30))))
     cli("validate", folder.root, "--seeds", 4, "--data", f"d1={tmp_path / 'sales.csv'}")
     assert statuses(folder)["v1"] == "fail"
+
+
+def test_a_generated_project_passes_ruff_and_mypy(reproduce):
+    _, folder = reproduce("aged-care")
+    for tool in ("ruff check", "ruff format --check", "mypy"):
+        command = [sys.executable, "-m", *tool.split(), "."]
+        checked = subprocess.run(command, cwd=folder.project, capture_output=True, text=True)
+        assert checked.returncode == 0, checked.stdout
 
 
 def test_aged_care_is_blocked_by_its_data_and_its_library(reproduce):

@@ -16,7 +16,7 @@ Run = tuple[tuple[Any, ...], dict[str, Any] | None]
 
 def summarise_points(names: Sequence[str], runs: Iterable[Run]) -> list[str]:
     outputs: list[str] = []
-    groups = []
+    groups: list[tuple[tuple[Any, ...], Counter[str], dict[str, float]]] = []
     for key, group in groupby(runs, key=lambda run: run[0]):
         if len(groups) == MAX_LINES:
             return []
