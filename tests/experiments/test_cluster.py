@@ -23,8 +23,9 @@ from visa_agent.sandbox import Limits
 distributed = pytest.importorskip("distributed", reason="needs the extra [cluster]")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def dask(tmp_path_factory):
+    """One for each test, because Dask does not always restart a worker that a test kills."""
     with (
         distributed.LocalCluster(
             n_workers=2,

@@ -138,7 +138,7 @@ def test_what_cannot_work_is_refused_before_any_run(options, words, cli, pond):
 
 def test_each_design_has_its_own_table_and_a_damaged_journal_is_named(cli, pond):
     outputs = [cli("sweep", pond, "--vary", f"pipes={n}", *TIGHT).out for n in (1, 2)]
-    tables = [Path(output.partition(": ")[0]) for output in outputs]
+    tables = [Path(output.splitlines()[-1].partition(": ")[0]) for output in outputs]
     assert [cells(rows_of(table), "level") for table in tables] == [["2.0"], ["1.0"]]
     (pond / "sweeps/finished.sqlite").write_text("not a database" * 100)
     assert "finished.sqlite is damaged" in cli("sweep", pond, "--vary", "pipes=1").err

@@ -67,7 +67,7 @@ async def test_the_tools_for_a_finished_run(connect, workspace, run_folder):
         await session.call("convert", spec="run/spec.md", output="spec.tex")
         assert (await session.call("check", spec=str(workspace / "spec.tex")))["ok"]
         assert "overwrite" in await session.error("convert", spec="cut.md", output="odd.md")
-        asked = {"folder": "run", "seeds": 6, "steps": 5, "parameters": {"C": 90}, "csv": "a.csv"}
+        asked = {"folder": "run", "seeds": 6, "steps": 5, "parameters": {"F": 90}, "csv": "a.csv"}
         await session.client.call_tool("visa_run", asked, progress_callback=hear)
         assert len((workspace / "a.csv").read_text().splitlines()) > 6 * 5
         assert (await session.call("compare", a="run", b="a.csv"))["comparison"] != "different"
