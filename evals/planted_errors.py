@@ -38,11 +38,18 @@ class Plant:
     """By f-ID: a piece of its body, and what replaces it."""
     steps: dict[str, dict[str, str]] = field(default_factory=dict)
     """By Step: the entries of the plan that change."""
+    prelude: str = ""
+    """Statements of the model, run at the start of each tick."""
 
 
 SYNCHRONOUS = {"mode": "Synchronous"}
 SEQUENTIAL = {"mode": "Sequential"}
 LEFT_BEHIND = "(*self.model.space.ahead(self.x, self.y, self.heading, -self.stride_length))"
+LOOK_ONCE_A_TICK = """
+        for sheep in self.all_sheep:
+            sheep.saw_grass = self.patches.one_at(sheep.x, sheep.y).green
+        for wolf in self.all_wolves:
+            wolf.saw_sheep = self.all_sheep.at(wolf.x, wolf.y)"""
 PLANTS = [
     Plant("rebellion", "nothing"),
     Plant("rebellion", "no floor", {"f2": ("cops_seen // ", "cops_seen / ")}),
@@ -54,6 +61,15 @@ PLANTS = [
     Plant(
         "wolf-sheep",
         "stale co-location",
+        {
+            "f2": ("if patch.green:", "if self.saw_grass:"),
+            "f6": ("pick_at(self.x, self.y)", "pick_from(self.saw_sheep)"),
+        },
+        prelude=LOOK_ONCE_A_TICK,
+    ),
+    Plant(
+        "wolf-sheep",
+        "eating before moving",
         {"f2": ("(self.x, self.y)", LEFT_BEHIND), "f6": ("(self.x, self.y)", LEFT_BEHIND)},
     ),
     Plant("wolf-sheep", "Synchronous turns", steps={"1": SYNCHRONOUS, "2": SYNCHRONOUS}),
@@ -81,7 +97,9 @@ def plant(error: Plant, folder: RunFolder) -> None:
         if old not in bodies[function].code:
             raise SystemExit(f"{error.name}: {function} no longer holds `{old}`")
         bodies[function].code = bodies[function].code.replace(old, new)
-    write_files(folder.project, open_target("python").render(blueprint, bodies))
+    files = open_target("python").render(blueprint, bodies)
+    files["model.py"] = files["model.py"].replace("self.t += 1", "self.t += 1" + error.prelude)
+    write_files(folder.project, files)
 
 
 def main(references: Path, seeds: int) -> None:
