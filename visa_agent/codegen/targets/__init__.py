@@ -29,6 +29,8 @@ class Build:
     """None means as many as the model's own stopping rule takes."""
     settings: Sequence[str] = ()
     """Each is NAME=VALUE, as in a typical run of those ahead."""
+    limits: Limits = TRIAL_LIMITS
+    """Those of the runs ahead. A run that is only timed may not outlast them."""
 
 
 @dataclass(frozen=True)

@@ -117,8 +117,9 @@ class _Builder:
         argv = [*_START, "trial", str(self._project), str(built or "-"), json.dumps(ticks)]
         argv += [f"--set={setting}" for setting in self._build.settings]
         readable = [self._project, compiler.SCRIPTS, *([built] if built else [])]
+        limits = min(TRIAL_LIMITS, self._build.limits, key=lambda one: one.cpu_seconds)
         with scratch_folder() as scratch:
-            outcome = self._sandbox.run(Job(argv, scratch, readable, TRIAL_LIMITS))
+            outcome = self._sandbox.run(Job(argv, scratch, readable, limits))
         try:
             last_line = outcome.stdout.strip().rpartition("\n")[2]
             return TypeAdapter(list[_Trial]).validate_json(last_line)

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import subprocess
-import sys
 import tempfile
 import threading
 from collections.abc import Mapping, Sequence
@@ -12,6 +11,8 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
+
+from ruff import find_ruff_bin
 
 from visa_agent.codegen.project import write_files
 from visa_agent.errors import VisaError
@@ -48,13 +49,13 @@ class Typing:
 
 def _ruff(root: Path, command: str, *arguments: str) -> str:
     finished = subprocess.run(
-        [sys.executable, "-I", "-m", "ruff", command, *_SETTINGS, *arguments],
+        [find_ruff_bin(), command, *_SETTINGS, *arguments],
         cwd=root,
         capture_output=True,
         encoding="utf-8",
         check=False,
     )
-    if finished.returncode > 1 or "No module named" in finished.stderr:
+    if finished.returncode > 1:
         raise VisaError(f"ruff could not process the generated code: {finished.stderr.strip()}")
     return finished.stdout
 
