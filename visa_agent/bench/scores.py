@@ -115,10 +115,8 @@ def render_results(attempts: Sequence[Attempt], unfinished: list[str], replayed:
                 f"{attempt.task}, {attempt.arm}: {' '.join(attempt.failure.split())[:400]}"
             )
     for arm, own in totals(attempts).items():
-        lines += [
-            "",
-            f"{arm}: median {own.median_calls:g} calls and {own.median_tokens:,.0f} tokens",
-        ]
+        calls = "1 call" if own.median_calls == 1 else f"{own.median_calls:g} calls"
+        lines += ["", f"{arm}: median {calls} and {own.median_tokens:,.0f} tokens"]
         lines += [f"  {name}: {found}" for name, found in own.rates.items()]
     lines += [f"Not scored: {entry}" for entry in unfinished]
     return "\n".join([*lines, *(["", REPLAYED] if replayed else [])])
