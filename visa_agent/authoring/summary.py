@@ -9,6 +9,7 @@ from visa_agent.authoring.listing import bullets
 from visa_agent.authoring.provenance import cited_rows, parse_citation
 from visa_agent.authoring.repair import PATIENCE, Repaired, Stop, score
 from visa_agent.authoring.run import AuthorOutcome
+from visa_agent.plurals import counted
 from visa_agent.spec.model import Spec
 
 _WIDTH = 240
@@ -41,7 +42,7 @@ def summarise(outcome: AuthorOutcome) -> str:
 def describe_repair(repaired: Repaired) -> str:
     rounds = [past for past in repaired.rounds if past.purpose == "repair"]
     results = ", ".join(f"{n} {result}" for result, n in Counter(r.result for r in rounds).items())
-    effort = f"after {_count(len(rounds), 'repair round')} ({results})" if rounds else ""
+    effort = f"after {counted(len(rounds), 'repair round')} ({results})" if rounds else ""
     answered = [c for past in repaired.rounds if past.purpose == "answers" for c in past.changes]
     drastic = [
         c for past in rounds if past.result is Result.KEPT for c in past.changes if c.caution
@@ -90,10 +91,6 @@ def _open_points(spec: Spec) -> str:
 
 def _section(title: str, items: list[str]) -> str:
     return f"{title}:\n{bullets(items)}" if items else ""
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _shorten(text: str) -> str:

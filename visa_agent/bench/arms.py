@@ -18,10 +18,10 @@ from visa_agent.comparison import load_runs
 from visa_agent.comparison.tables import runs_in_table
 from visa_agent.errors import VisaError
 from visa_agent.experiments.replication import Crashed
-from visa_agent.experiments.workers import cores
 from visa_agent.files import digest, write_atomic
 from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation, ProviderOptions
+from visa_agent.machine import cores
 from visa_agent.plan.stage import read_plan
 from visa_agent.progress import Progress
 from visa_agent.sandbox import Job, Limits, Sandbox, scratch_folder

@@ -16,10 +16,10 @@ from visa_agent.cli import provider_options, run_options
 from visa_agent.cli.console import show, tell, terminal_progress
 from visa_agent.errors import VisaError, WaitingForReply
 from visa_agent.experiments.batch import run_limits
-from visa_agent.experiments.workers import cores
 from visa_agent.files import write_json
 from visa_agent.llm import ProviderOptions
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
+from visa_agent.machine import cores
 from visa_agent.sandbox import open_sandbox
 
 

@@ -26,3 +26,10 @@ def wrapped(text: str) -> list[str]:
 
 def table_cell(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&!~$])", r"\\\1", plain(text))
+
+
+def normalise(code: str) -> str:
+    """A body at the left margin, however it was indented or fenced."""
+    code = code.replace("\r\n", "\n").replace("\r", "\n").expandtabs(4)
+    fenced = re.fullmatch(r"\s*```\w*\n(.*?)```\s*", code, re.DOTALL)
+    return textwrap.dedent(fenced[1] if fenced else code).strip("\n").rstrip()

@@ -1,6 +1,5 @@
 """Hands runs to whatever does them, a few at a time, so that memory does not grow with them."""
 
-import os
 import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -15,6 +14,7 @@ from visa_agent.codegen.targets import Build, open_target
 from visa_agent.errors import VisaError
 from visa_agent.experiments.replication import Order, Result, Runner
 from visa_agent.folder import RunFolder
+from visa_agent.machine import cores
 from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, Sandbox
 
@@ -56,10 +56,6 @@ class Workers(Protocol):
 
     def under_way(self) -> float:
         """The finished shares of the runs in progress, added up."""
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Threads:

@@ -20,6 +20,7 @@ from visa_agent.llm.replay import ReplayProvider
 from visa_agent.llm.schema import reply_schema
 from visa_agent.llm.templates import render_shared, render_step
 from visa_agent.llm.transcript import Entry, Transcript
+from visa_agent.plurals import counted
 from visa_agent.progress import Progress
 
 T = TypeVar("T", bound=BaseModel)
@@ -34,8 +35,8 @@ class NoUsableReply(VisaError):
     def __init__(self, step: str, attempts: int, problems: list[str]) -> None:
         listed = "".join(f"\n  - {problem}" for problem in _first(problems, _PROBLEMS_SHOWN))
         super().__init__(
-            f"The model gave no usable reply to {step} in {attempts} "
-            f"attempt{'' if attempts == 1 else 's'}. The last one's problems:{listed}\n"
+            f"The model gave no usable reply to {step} in {counted(attempts, 'attempt')}. "
+            f"The last one's problems:{listed}\n"
             "For fresh attempts, run the command again with any provider but replay, and a "
             "stronger --model if you have one. Saved replies are not paid for again."
         )

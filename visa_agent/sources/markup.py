@@ -114,10 +114,6 @@ def section(heading: str, *blocks: str) -> str:
     return f"{heading}\n\n{body}" if body else ""
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def listed(items: Sequence[object], most: int = 12) -> str:
     shown = ", ".join(map(str, items[:most]))
     return f"{shown} and {len(items) - most} more" if len(items) > most else shown

@@ -5,6 +5,7 @@ import posixpath
 import re
 
 from visa_agent.errors import VisaError
+from visa_agent.plurals import counted
 from visa_agent.sources import markup
 from visa_agent.sources.limits import DATA_PREVIEW_LINES
 from visa_agent.sources.markup import Gap, Reading
@@ -46,7 +47,7 @@ def preview_data(text: str) -> Reading:
     """The head of a long data file, which shows its columns without flooding the source."""
     lines = text.rstrip("\n").split("\n")
     head = [line[: markup.LINE_WIDTH * 5] for line in lines[:DATA_PREVIEW_LINES]]
-    mark = markup.unread(Gap.DATA, f"{markup.counted(len(lines), 'line')} in all")
+    mark = markup.unread(Gap.DATA, f"{counted(len(lines), 'line')} in all")
     return Reading("\n".join([*head, mark]), is_code=True)
 
 

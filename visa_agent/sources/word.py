@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
+from visa_agent.plurals import counted
 from visa_agent.sources import markup
 from visa_agent.sources.limits import MAX_TABLE_COLUMNS
 from visa_agent.sources.markup import Gap, Reading, unread
@@ -40,7 +41,7 @@ def read_word(content: bytes, name: str) -> Reading:
         warnings.append("has tracked changes, which were read as if all were accepted.")
     if comments := len(converter.cited["comment"]):
         warnings.append(
-            f"has {markup.counted(comments, 'comment')} in the margin, kept apart under "
+            f"has {counted(comments, 'comment')} in the margin, kept apart under "
             '"Comments". Delete any that should not shape the spec.'
         )
     return Reading(markup.join_blocks(blocks), warnings)

@@ -14,6 +14,7 @@ from visa_agent.codegen.bodies import SETUP, Body, hooks
 from visa_agent.codegen.targets.java import expressions, naming, schedule, source_text
 from visa_agent.codegen.targets.java.fragments import literal
 from visa_agent.codegen.targets.java.library import IMPORTABLE
+from visa_agent.codegen.text import normalise
 from visa_agent.plan import names, types
 from visa_agent.plan.blueprint import Blueprint
 
@@ -128,7 +129,7 @@ class Renderer:
             return self._fill("hook", hook=hook).rstrip()
         if function not in self._bodies:
             return "// ..."
-        return source_text.normalise(self._bodies[function].code) or "// Nothing to do."
+        return normalise(self._bodies[function].code) or "// Nothing to do."
 
     def _with_imports(self, file: str, source: str) -> str:
         package = ".".join(["project", *Path(file).parent.parts])

@@ -32,13 +32,6 @@ def code_only(source: str) -> str:
     return _NOT_CODE.sub(lambda found: re.sub(r"[^\n]", "\x01", found[0]), source)
 
 
-def normalise(code: str) -> str:
-    """A body at the left margin, however it was indented or fenced."""
-    code = code.replace("\r\n", "\n").replace("\r", "\n").expandtabs(4)
-    fenced = re.fullmatch(r"\s*```\w*\n(.*?)```\s*", code, re.DOTALL)
-    return textwrap.dedent(fenced[1] if fenced else code).strip("\n").rstrip()
-
-
 def syntax_problem(code: str) -> str | None:
     """Only what could take a body outside its method. javac judges the rest, in the sandbox."""
     if len(code) > MAX_BODY_LENGTH:
@@ -49,7 +42,7 @@ def syntax_problem(code: str) -> str | None:
         return "it holds a text block or a control character; use plain strings"
     if re.search(r"//\s*HOOK\b", code):
         return "a comment marks it as a hook; to declare a gap, give `missing` and no code"
-    bare = code_only(normalise(code))
+    bare = code_only(text.normalise(code))
     if re.search(r"""["']|/\*""", bare):
         return "a string or a comment is not closed; Java's comments begin with //"
     if _SIGNATURE.match(bare.replace("\x01", " ")):

@@ -2,7 +2,6 @@
 
 import json
 import math
-import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -15,6 +14,7 @@ from visa_agent.codegen.targets.python.compilable import NotCompilable, read_sou
 from visa_agent.codegen.targets.python.strict_run import PYTHON
 from visa_agent.errors import VisaError
 from visa_agent.files import write_atomic
+from visa_agent.machine import cores
 from visa_agent.progress import Progress
 from visa_agent.sandbox import Job, Sandbox, scratch_folder
 
@@ -90,7 +90,7 @@ class _Builder:
         paces = [one.seconds / max(one.ticks, 1) for one in trials]
         a_run = sum(pace * ticks for pace, ticks in zip(paces, lengths, strict=True)) / len(trials)
         # Replications share the cores, whereas a build uses little more than one.
-        rounds = math.ceil(build.runs / _cores())
+        rounds = math.ceil(build.runs / cores())
         return a_run * rounds > WORTH_COMPILING_SECONDS
 
     def _compile(self, sources: dict[str, bytes], trials: list[_Trial]) -> dict[str, bytes]:
@@ -125,7 +125,3 @@ class _Builder:
             return TypeAdapter(list[_Trial]).validate_json(last_line)
         except ValidationError:
             return []
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

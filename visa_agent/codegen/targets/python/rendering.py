@@ -2,7 +2,6 @@
 
 import ast
 import re
-import textwrap
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
@@ -13,6 +12,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from visa_agent.codegen import text, views
 from visa_agent.codegen.bodies import SETUP, Body, hooks
 from visa_agent.codegen.targets.python import expressions, schedule
+from visa_agent.codegen.text import normalise
 from visa_agent.plan import names, types
 from visa_agent.plan.blueprint import AgentClass, Blueprint
 
@@ -31,13 +31,6 @@ def _comment(cell: str) -> str:
         r"(?i)\b(type|mypy|ruff|fmt|isort|flake8|yapf|coding)\s*:|(no)(?=qa)", r"\1\2 ", cell
     )
     return "\n".join(f"# {line}" for line in text.wrapped(inert.replace("#", "no. ")))
-
-
-def normalise(code: str) -> str:
-    """A body at the left margin, however it was indented or fenced."""
-    code = code.replace("\r\n", "\n").replace("\r", "\n").expandtabs(4)
-    fenced = re.fullmatch(r"\s*```\w*\n(.*?)```\s*", code, re.DOTALL)
-    return textwrap.dedent(fenced[1] if fenced else code).strip("\n").rstrip()
 
 
 def _classes_tested(sources: Iterable[str], classes: list[AgentClass]) -> list[AgentClass]:

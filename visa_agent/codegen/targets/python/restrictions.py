@@ -6,7 +6,7 @@ import re
 import textwrap
 import warnings
 
-from visa_agent.codegen.targets.python.rendering import normalise
+from visa_agent.codegen.text import normalise
 
 MAX_BODY_LENGTH = 20_000
 MAX_BODY_DEPTH = 60
