@@ -18,7 +18,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from visa_agent.rules.reference import EXAMPLE
+from visa_agent.rules.rule_pages import EXAMPLE
 from visa_agent.spec.formats import read_spec, write_spec
 from visa_agent.spec.model import Spec
 

@@ -10,21 +10,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from visa_agent import pipeline
-from visa_agent.codegen.bodies import Bodies
-from visa_agent.codegen.project import write_files
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.codegen.stage import CodeOptions
-from visa_agent.codegen.targets import open_target
 from visa_agent.comparison import compare
 from visa_agent.experiments.batch import Batch
-from visa_agent.folder import RunFolder
 from visa_agent.llm import ProviderOptions, conversing
 from visa_agent.llm.transcript import Transcript
 from visa_agent.plan.resolve import resolve
 from visa_agent.plan.stage import read_plan
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, open_sandbox
 from visa_agent.spec.binding import bind
 from visa_agent.spec.formats import read_spec
+from visa_agent.targets import open_target
+from visa_agent.targets.bodies import Bodies
+from visa_agent.targets.project import write_files
 from visa_agent.validation.stage import validate
 
 REFERENCES = {"rebellion": "rebellion.csv.gz", "wolf-sheep": "wolf_sheep_stride.csv.gz"}

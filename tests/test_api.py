@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import visa_agent
-from visa_agent.rules.reference import EXAMPLE
+from visa_agent.rules.rule_pages import EXAMPLE
 
 PAGE = Path(__file__).parents[1] / "docs" / "api.md"
 

@@ -4,32 +4,52 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "visa_agent"
-BASE = {"errors", "files", "decoding", "bundled"}
+# From the top down. A part imports only from the layers below its own.
+LAYERS = [
+    ["__main__"],
+    ["cli"],
+    ["mcp_server", "assistants", "bench"],
+    ["api"],
+    ["commands"],
+    ["pipeline"],
+    ["report"],
+    ["explanation"],
+    ["validation"],
+    ["comparison", "variants"],
+    ["authoring", "codegen"],
+    ["experiments"],
+    ["targets"],
+    ["plan"],
+    ["sources", "llm", "sandbox", "rules"],
+    ["spec"],
+    ["runtime", "scoring"],
+    ["base"],
+]
+DEPTH = {name: depth for depth, layer in enumerate(LAYERS) for name in layer}
+COPIED_INTO_PROJECTS = ("runtime", "scoring")
+PARTS = sorted(
+    {path.relative_to(PACKAGE).parts[0].removesuffix(".py") for path in PACKAGE.rglob("*.py")}
+    - {"__init__"}
+)
 
 
-def imported_by(files):
+def imported_by(part):
     names = set()
-    for node in (node for file in files for node in ast.walk(ast.parse(file.read_text()))):
-        if isinstance(node, ast.Import):
-            names |= {alias.name for alias in node.names}
-        elif isinstance(node, ast.ImportFrom) and not node.level:
-            names |= {f"{node.module}.{alias.name}" for alias in node.names}
+    for file in [*PACKAGE.glob(f"{part}.py"), *(PACKAGE / part).rglob("*.py")]:
+        for node in ast.walk(ast.parse(file.read_text())):
+            if isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom) and not node.level:
+                names |= {f"{node.module}.{alias.name}" for alias in node.names}
     return {name.split(".")[1] for name in names if name.startswith("visa_agent.")}
 
 
-@pytest.mark.parametrize(
-    ("package", "allowed"),
-    [
-        ("runtime", set()),
-        ("scoring", set()),
-        ("spec", BASE | {"spec"}),
-        ("rules", BASE | {"spec", "rules"}),
-    ],
-)
-def test_imports_point_one_way(package, allowed):
-    assert imported_by((PACKAGE / package).rglob("*.py")) <= allowed
+@pytest.mark.parametrize("part", PARTS)
+def test_imports_point_down(part):
+    others = imported_by(part) - {part, "__version__"}
+    assert {other for other in others if DEPTH[other] <= DEPTH[part]} == set()
 
 
-def test_nothing_imports_the_commands():
-    files = [file for file in PACKAGE.rglob("*.py") if "cli" not in file.relative_to(PACKAGE).parts]
-    assert "cli" not in imported_by(file for file in files if file.name != "__main__.py")
+@pytest.mark.parametrize("part", COPIED_INTO_PROJECTS)
+def test_what_projects_carry_imports_nothing_of_ours(part):
+    assert imported_by(part) == set()

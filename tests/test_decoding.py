@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from visa_agent.decoding import decode, decode_text, read_text
-from visa_agent.errors import VisaError
+from visa_agent.base.decoding import decode, decode_text, read_text
+from visa_agent.base.errors import VisaError
 
 ENGLISH = "The agents move on a grid and eat grass.\n" * 40
 UNICODE_ENCODINGS = ["utf-8", "utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"]
@@ -135,7 +135,7 @@ def test_any_bytes_give_clean_text_or_a_message(content):
 
 def test_plain_text_loads_no_heavy_library():
     probe = (
-        "import sys, visa_agent.sources, visa_agent.decoding as d; d.decode_text(b'a', 'f');"
+        "import sys, visa_agent.sources, visa_agent.base.decoding as d; d.decode_text(b'a', 'f');"
         "print({'chardet', 'pdfplumber', 'bs4'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", probe], text=True) == "set()\n"

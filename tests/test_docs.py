@@ -13,7 +13,7 @@ import typer
 from reportlab.pdfgen.canvas import Canvas
 
 from visa_agent.bench.task import find_tasks
-from visa_agent.cli import reference
+from visa_agent.cli import manual_page
 from visa_agent.cli.app import build_app, main
 from visa_agent.llm.transcript import Transcript
 
@@ -119,6 +119,6 @@ def test_every_link_leads_somewhere(page):
 
 
 def test_the_page_on_commands_is_current():
-    assert reference.PAGE.read_text() == reference.render(), (
-        "run: python -m visa_agent.cli.reference"
+    assert manual_page.PAGE.read_text() == manual_page.render(), (
+        "run: python -m visa_agent.cli.manual_page"
     )

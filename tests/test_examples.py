@@ -10,9 +10,9 @@ from statistics import fmean
 
 import pytest
 
+from visa_agent.base.examples import example_names, open_example
+from visa_agent.base.folder import RunFolder
 from visa_agent.comparison import compare, load_runs
-from visa_agent.examples import example_names, open_example
-from visa_agent.folder import RunFolder
 
 
 @pytest.fixture

@@ -4,17 +4,17 @@ import re
 from dataclasses import dataclass, field
 
 from tests.scripted import ScriptedProvider
-from visa_agent.codegen.adoption import adopt
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
+from visa_agent.codegen.existing_spec import adopt
 from visa_agent.codegen.stage import CodeOptions, generate_code
-from visa_agent.codegen.targets import open_target
 from visa_agent.experiments.batch import Batch, run_batch
 from visa_agent.experiments.store import read_record
-from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation
 from visa_agent.plan.names import snake_case
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, open_sandbox
 from visa_agent.spec.model import Spec
+from visa_agent.targets import open_target
 
 
 @dataclass

@@ -19,8 +19,8 @@ __all__ = [
 
 if TYPE_CHECKING:
     from visa_agent.api import check, compare, convert, reproduce, run, validate, write_report
-    from visa_agent.errors import VisaError, WaitingForReply
-    from visa_agent.progress import Progress
+    from visa_agent.base.errors import VisaError, WaitingForReply
+    from visa_agent.base.progress import Progress
 else:
 
     def __getattr__(name):
@@ -29,7 +29,8 @@ else:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         from importlib import import_module
 
-        homes = {"Progress": "progress", "VisaError": "errors", "WaitingForReply": "errors"}
+        homes = dict.fromkeys(("VisaError", "WaitingForReply"), "base.errors")
+        homes["Progress"] = "base.progress"
         return getattr(import_module(f"{__name__}.{homes.get(name, 'api')}"), name)
 
     def __dir__():

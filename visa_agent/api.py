@@ -11,10 +11,10 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from visa_agent.errors import VisaError
-from visa_agent.folder import RunFolder
-from visa_agent.progress import Progress
-from visa_agent.run_defaults import LARGEST_SEED, MEGABYTES, MOST_SEEDS, SECONDS
+from visa_agent.base.defaults import LARGEST_SEED, MEGABYTES, MOST_SEEDS, SECONDS
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 
 if TYPE_CHECKING:
     from visa_agent.comparison import Comparison
@@ -38,12 +38,12 @@ class Runs:
         return [read_record(path) for path in self.paths]
 
     def to_csv(self, path: StrPath) -> None:
-        from visa_agent.experiments.tables import export_csv
+        from visa_agent.experiments.export import export_csv
 
         export_csv(self.paths, Path(path))
 
     def summary(self) -> str:
-        from visa_agent.experiments.tables import summarise_runs
+        from visa_agent.experiments.export import summarise_runs
 
         return summarise_runs(self.paths)
 
@@ -86,9 +86,9 @@ def reproduce(
     """Go from a description, a spec or a bundled example to verdicts. Calling again resumes."""
     from visa_agent import pipeline
     from visa_agent.codegen.stage import CodeOptions
-    from visa_agent.codegen.targets import open_target
     from visa_agent.llm import ProviderOptions, conversing
     from visa_agent.sandbox import open_sandbox
+    from visa_agent.targets import open_target
 
     named = [sources] if isinstance(sources, str | PathLike) else sources
     asking = ProviderOptions(provider, model, base_url, _path(transcript), max_tokens)

@@ -6,16 +6,16 @@ from pathlib import Path
 from typing import Literal
 
 from visa_agent import authoring
-from visa_agent.codegen.adoption import adopt, folder_for
+from visa_agent.base.errors import VisaError
+from visa_agent.base.examples import open_example
+from visa_agent.base.files import write_json
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
+from visa_agent.codegen.existing_spec import adopt, folder_for
 from visa_agent.codegen.stage import CodeOptions, CodeOutcome, generate_code, require_consistent
 from visa_agent.comparison import Comparison, compare, load_runs, render_comparison
-from visa_agent.errors import VisaError
-from visa_agent.examples import open_example
 from visa_agent.experiments.batch import Batch
-from visa_agent.files import write_json
-from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation, ProviderOptions
-from visa_agent.progress import Progress
 from visa_agent.report import write_report
 from visa_agent.rules import render_text
 from visa_agent.sandbox import Limits, Sandbox

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from evals.speed import mesa_models, our_models
-from visa_agent.codegen.targets import Build, open_target
-from visa_agent.codegen.targets.python.strict_run import PYTHON
-from visa_agent.progress import Progress
+from visa_agent.base.progress import Progress
 from visa_agent.sandbox import Job, Limits, open_sandbox, scratch_folder
+from visa_agent.targets import Build, open_target
+from visa_agent.targets.python.strict_run import PYTHON
 
 STOPWATCH = Path(__file__).with_name("stopwatch.py").resolve()
 # Mesa fills its neighbourhood caches in the first ticks, which a long run would hardly notice.

@@ -12,7 +12,7 @@ from mcp import Client, StdioServerParameters
 
 from visa_agent.assistants import installer, json_text
 from visa_agent.assistants.catalogue import ASSISTANTS
-from visa_agent.rules.reference import EXAMPLE
+from visa_agent.rules.rule_pages import EXAMPLE
 
 SKILLS = ["visa-author", "visa-check", "visa-code"]
 COMMENTED = """\

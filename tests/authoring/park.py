@@ -1,10 +1,10 @@
 """The author skill's worked example, and ways to break it and to mend it."""
 
 from visa_agent.authoring import author
-from visa_agent.bundled import bundled
-from visa_agent.folder import RunFolder
+from visa_agent.base.bundled import bundled
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
-from visa_agent.progress import Progress
 from visa_agent.sources import Source
 from visa_agent.spec.formats import read_spec
 

@@ -15,7 +15,7 @@ from tests.authoring.park import (
 )
 from tests.scripted import ScriptedProvider
 from visa_agent.authoring import Stop, read_history, summarise
-from visa_agent.errors import StageFailed
+from visa_agent.base.errors import StageFailed
 from visa_agent.spec.formats import read_spec
 
 

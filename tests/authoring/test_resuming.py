@@ -16,7 +16,7 @@ from tests.authoring.park import (
 )
 from tests.scripted import ScriptedProvider
 from visa_agent.authoring import Stop, default_folder, summarise
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.spec.formats import read_spec, write_spec
 
 STAY = number_of(park().inputs, symbol="$D_i$")

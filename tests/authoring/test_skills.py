@@ -4,10 +4,10 @@ from typing import get_args
 import pytest
 
 from tests.authoring.park import REFERENCES, SOURCE, park
-from visa_agent.authoring.grid import FIELDS, columns_of
+from visa_agent.authoring.named_cells import FIELDS, columns_of
 from visa_agent.authoring.provenance import cited_rows, find_faults
 from visa_agent.authoring.replies import Draft, Patch, Review, TableName
-from visa_agent.bundled import bundled
+from visa_agent.base.bundled import bundled
 from visa_agent.llm.schema import limit_violations, reply_schema
 from visa_agent.rules import check_spec
 

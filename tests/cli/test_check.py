@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from visa_agent.rules.reference import EXAMPLE
+from visa_agent.rules.rule_pages import EXAMPLE
 
 GRANT = "| Boat | $b_t$ | $\\emptyset$ | $P$ |"
 

@@ -5,7 +5,7 @@ import json
 import pytest
 
 from tests.codegen.test_stage import savers
-from visa_agent.examples import open_example
+from visa_agent.base.examples import open_example
 from visa_agent.llm.transcript import Transcript
 from visa_agent.spec.formats import write_spec
 

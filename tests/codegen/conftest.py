@@ -1,7 +1,7 @@
 import pytest
 
-from visa_agent.codegen.targets import open_target, target_names
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.targets import open_target, target_names
 
 
 @pytest.fixture(params=target_names())

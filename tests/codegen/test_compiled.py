@@ -8,14 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from tests.toys import Fn, Kind, Toy, step
-from visa_agent.codegen import build_cache
-from visa_agent.codegen.targets import Build, open_target
-from visa_agent.codegen.targets.python import compiler, engines, promotion
-from visa_agent.codegen.targets.python.compilable import NotCompilable, read_sources
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.progress import Progress
 from visa_agent.experiments.replication import Crashed, Runner
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, open_sandbox
+from visa_agent.targets import Build, build_cache, open_target
+from visa_agent.targets.python import compiler, engines, promotion
+from visa_agent.targets.python.compilable import NotCompilable, read_sources
 
 # Its bodies put ints in floats and bools in ints, which compiled code converts and Python keeps.
 ANTS = Toy(

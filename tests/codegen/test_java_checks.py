@@ -3,9 +3,9 @@
 import pytest
 
 from tests.toys import Fn, Kind, Toy, step
-from visa_agent.codegen.targets import open_target
-from visa_agent.codegen.targets.java import TARGET
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.targets import open_target
+from visa_agent.targets.java import TARGET
 
 pytestmark = pytest.mark.parametrize("target", ["java"], indirect=True)
 

@@ -10,10 +10,10 @@ import subprocess
 import pytest
 
 from tests.toys import Fn, Kind, Toy, records, series, step
-from visa_agent.codegen.targets.java.jdk import find_jdk
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
 from visa_agent.experiments.replication import Blocked
-from visa_agent.folder import RunFolder
+from visa_agent.targets.java.jdk import find_jdk
 
 HOSTILE = r'*/ static { System.exit(9); } /* \u002a\u002f \user "quoted" @deprecated é'
 PRICES = 'Day,Unit price,Note\n0,1.5,\n2,2.5,"=a, ""b"""\n2,4,é\n'

@@ -10,9 +10,9 @@ from importlib import metadata
 import pytest
 
 from tests.toys import Fn, Kind, Toy, records, step
-from visa_agent.codegen.targets import open_target
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.experiments.replication import Blocked
+from visa_agent.targets import open_target
 
 pytest.importorskip("mesa", reason="the extra [mesa] is not installed")
 

@@ -8,9 +8,9 @@ import sys
 import pytest
 
 from tests.toys import Fn, Kind, Toy, series, step
-from visa_agent.codegen.adoption import adopt
-from visa_agent.errors import StageFailed, VisaError
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import StageFailed, VisaError
+from visa_agent.base.folder import RunFolder
+from visa_agent.codegen.existing_spec import adopt
 
 
 def savers(body="self.wealth += self.draw.uniform(0, self.wage)", **extras):

@@ -8,10 +8,10 @@ import pytest
 from scipy import stats
 
 from tests.comparison.simulated import cycles, record
+from visa_agent.base.errors import VisaError
 from visa_agent.comparison import compare, compare_runs, load_runs, render_comparison
 from visa_agent.comparison.features import Family
 from visa_agent.comparison.permutation import PermutationTest
-from visa_agent.errors import VisaError
 from visa_agent.scoring.records import Series
 
 

@@ -3,8 +3,8 @@ import gzip
 import pytest
 
 from tests.comparison.simulated import cycles, save_folder
+from visa_agent.base.errors import VisaError
 from visa_agent.comparison import load_runs, loading
-from visa_agent.errors import VisaError
 
 CLEAN = "scenario,seed,t,größe,n\nbase,1,0,0.5,1200\nbase,1,1,,7\nbase,2,0,1.25,8\n"
 BEHAVIORSPACE = """\

@@ -13,11 +13,11 @@ from pathlib import Path
 import pytest
 
 from tests.experiments.ponds import on_each_tick, rows_of
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.experiments import cluster as cluster_module
 from visa_agent.experiments.batch import Batch, run_batch
 from visa_agent.experiments.cluster import Cluster
-from visa_agent.folder import RunFolder
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits
 
 distributed = pytest.importorskip("distributed", reason="needs the extra [cluster]")

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.experiments.design import read_design
 
 TYPES = {"rate": "float", "count": "int", "on": "bool", "rule": "str", "mix": "list[int]"}

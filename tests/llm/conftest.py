@@ -2,7 +2,7 @@ import pytest
 
 from tests.llm.demo import KEY, SKILLS, Notes
 from tests.llm.vendor_server import VendorServer
-from visa_agent.folder import RunFolder
+from visa_agent.base.folder import RunFolder
 from visa_agent.llm import Conversation, ProviderOptions, open_provider
 
 

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from pydantic import BaseModel, Field
 
+from visa_agent.base.progress import Progress
 from visa_agent.llm import Request
 from visa_agent.llm.schema import reply_schema
-from visa_agent.progress import Progress
 
 SKILLS = Path(__file__).parent / "skills"
 KEY = "sk-test-0123456789abcdef"

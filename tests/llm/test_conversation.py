@@ -5,7 +5,7 @@ import pytest
 
 from tests.llm.demo import Count, count
 from tests.scripted import ScriptedProvider
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.llm import NoUsableReply, Reply
 
 BAD, GOOD = {"wolves": -1, "bears": 1}, {"wolves": 2}

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.llm.demo import count
-from visa_agent.errors import VisaError, WaitingForReply
+from visa_agent.base.errors import VisaError, WaitingForReply
 from visa_agent.llm import NoUsableReply, ProviderOptions
 from visa_agent.llm.transcript import Transcript
 

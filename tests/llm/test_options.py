@@ -6,7 +6,7 @@ import pytest
 
 from tests.llm.demo import KEY
 from tests.llm.vendor_server import VendorServer
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.llm import ProviderOptions, open_provider
 
 

@@ -2,11 +2,11 @@ import pytest
 
 from tests.llm.demo import count
 from tests.scripted import ScriptedProvider
-from visa_agent.errors import VisaError
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation, NoUsableReply, ProviderOptions
 from visa_agent.llm.transcript import Transcript
-from visa_agent.progress import Progress
 
 
 @pytest.fixture

@@ -16,9 +16,9 @@ THREE_STEPS = """
 import sys
 from pathlib import Path
 from tests.llm.demo import SKILLS, count
-from visa_agent.folder import RunFolder
+from visa_agent.base.folder import RunFolder
 from visa_agent.llm import Conversation, ProviderOptions, open_provider, templates
-from visa_agent.progress import Progress
+from visa_agent.base.progress import Progress
 
 templates.bundled = lambda name: SKILLS
 folder = RunFolder(Path(sys.argv[1]))

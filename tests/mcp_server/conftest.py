@@ -7,7 +7,7 @@ import pytest
 from mcp import Client, StdioServerParameters
 
 from visa_agent import reproduce
-from visa_agent.examples import open_example
+from visa_agent.base.examples import open_example
 
 
 class Session:

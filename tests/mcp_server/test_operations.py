@@ -7,8 +7,8 @@ import shutil
 
 import pytest
 
-from visa_agent.folder import RunFolder
-from visa_agent.mcp_server.results import MAX_TEXT, clip
+from visa_agent.base.folder import RunFolder
+from visa_agent.mcp_server.tool_results import MAX_TEXT, clip
 from visa_agent.mcp_server.worker import _Events, _perform
 
 DEFAULTS = {

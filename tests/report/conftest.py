@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from tests.report.folders import savers, score
-from visa_agent.folder import RunFolder
+from visa_agent.base.folder import RunFolder
 
 
 @pytest.fixture(scope="session")

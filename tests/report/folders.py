@@ -5,8 +5,8 @@ import json
 from bs4 import BeautifulSoup
 
 from tests.toys import Fn, Kind, Toy, step
+from visa_agent.base.progress import Progress
 from visa_agent.experiments.batch import Batch
-from visa_agent.progress import Progress
 from visa_agent.report import write_report
 from visa_agent.sandbox import Limits, open_sandbox
 from visa_agent.validation.stage import validate

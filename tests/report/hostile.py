@@ -7,7 +7,7 @@ from visa_agent.authoring.changes import Change
 from visa_agent.authoring.history import History, Round, write_history
 from visa_agent.spec.formats import write_spec
 from visa_agent.spec.model import Spec
-from visa_agent.spec.tables import TABLES
+from visa_agent.spec.table_definitions import TABLES
 
 MARKUP = (
     '=1+1"\'></title></text></svg></pre><script>pwned()</script><img src=pwned onerror="pwned()">'

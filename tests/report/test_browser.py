@@ -4,7 +4,7 @@ import pytest
 
 from tests.report.browser import CHROMIUM, visit
 from tests.report.hostile import make_hostile
-from visa_agent.bundled import bundled
+from visa_agent.base.bundled import bundled
 from visa_agent.report import write_report
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="needs chromium on PATH")

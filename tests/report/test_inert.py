@@ -11,8 +11,8 @@ from bs4 import BeautifulSoup
 
 from tests.report.folders import savers
 from tests.report.hostile import MARKUP, hostile_spec, make_hostile
-from visa_agent.codegen.adoption import adopt
-from visa_agent.folder import RunFolder
+from visa_agent.base.folder import RunFolder
+from visa_agent.codegen.existing_spec import adopt
 from visa_agent.report import write_report
 from visa_agent.rules import check_spec, render_github, render_text
 from visa_agent.spec.formats import read_spec, write_spec

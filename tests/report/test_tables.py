@@ -8,11 +8,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.report.folders import page_of, savers, words
-from visa_agent.codegen.text import plain
-from visa_agent.mathml import typeset
 from visa_agent.report.cells import Cells
 from visa_agent.spec.formats import write_spec
+from visa_agent.spec.mathml import typeset
 from visa_agent.spec.model import Spec
+from visa_agent.targets.text import plain
 
 SPEC = Spec(
     agents=[{"name": "Sheep", "set": r"$\mathcal{S}$"}, {"name": "Wolf"}],

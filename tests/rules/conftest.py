@@ -1,6 +1,6 @@
 import pytest
 
-from visa_agent.rules.reference import EXAMPLE
+from visa_agent.rules.rule_pages import EXAMPLE
 from visa_agent.spec.formats import read_spec
 
 _FISHERY = read_spec(EXAMPLE)

@@ -9,7 +9,7 @@ from tests.rules.specs import Model
 from visa_agent.rules import check_spec, render_github, render_text
 from visa_agent.rules.protocol import RULES
 from visa_agent.spec.formats import parse_markdown, to_markdown
-from visa_agent.spec.tables import BY_CODE, TABLES
+from visa_agent.spec.table_definitions import BY_CODE, TABLES
 
 
 def complaints(report):

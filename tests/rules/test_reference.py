@@ -4,7 +4,7 @@ import pytest
 
 from visa_agent.rules import check_spec
 from visa_agent.rules.protocol import RULES
-from visa_agent.rules.reference import EXAMPLE, PAGES, example_with
+from visa_agent.rules.rule_pages import EXAMPLE, PAGES, example_with
 from visa_agent.spec.formats import read_spec
 
 ROOT = Path(__file__).parents[2]
@@ -25,5 +25,5 @@ def test_each_rule_judges_its_examples_as_documented(rule):
 
 @pytest.mark.parametrize("name", PAGES)
 def test_generated_pages_are_current(name):
-    stale = "run `python -m visa_agent.rules.reference`"
+    stale = "run `python -m visa_agent.rules.rule_pages`"
     assert (ROOT / name).read_text(encoding="utf-8") == PAGES[name](), stale

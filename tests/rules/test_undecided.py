@@ -4,7 +4,7 @@ import pytest
 
 from visa_agent.rules import check_spec
 from visa_agent.spec.model import ReadingProblem, Spec
-from visa_agent.spec.tables import BY_CODE
+from visa_agent.spec.table_definitions import BY_CODE
 from visa_agent.spec.tokens import MAX_CELL_LENGTH, MAX_NESTING
 
 

@@ -3,7 +3,7 @@ import pytest
 from visa_agent.rules import check_spec
 from visa_agent.rules.lints import WARNINGS
 from visa_agent.spec import model
-from visa_agent.spec.tables import BY_CODE
+from visa_agent.spec.table_definitions import BY_CODE
 
 EDITS = [
     ("vocabulary", "T1", 0, "category", "Nature", "not in the vocabulary"),

@@ -12,7 +12,7 @@ from textwrap import dedent
 import pytest
 
 import visa_agent
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox import Job, Limits, Sandbox, scratch_folder
 from visa_agent.sandbox.bubblewrap import Bubblewrap
 from visa_agent.sandbox.landlock import Landlock

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox import Sandbox, backends, open_sandbox, seatbelt
 from visa_agent.sandbox.warden import landlock, usage
 from visa_agent.sandbox.warden.orders import Orders

@@ -2,7 +2,7 @@
 
 import pytest
 
-from visa_agent.files import MEGABYTE
+from visa_agent.base.files import MEGABYTE
 from visa_agent.sandbox import read_output
 
 PRELUDE = """

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox import Job, Limits
 
 

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox import read_output, scratch_folder
 
 

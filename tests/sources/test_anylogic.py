@@ -1,6 +1,6 @@
 import pytest
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 
 PROJECT = """<?xml version="1.0" encoding="UTF-8"?>
 <!-- AnyLogic Project File -->

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from visa_agent.errors import VisaError
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
 from visa_agent.sources import Source, limits, read_sources
 
 OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(100)

@@ -1,6 +1,6 @@
 import pytest
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,6 @@
 import pytest
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 
 CODE = "to go\n  ask turtles [ fd 1 ]\nend"
 INFO = "## WHAT IS IT?\n\nGoats wander."

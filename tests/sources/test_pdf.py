@@ -7,7 +7,7 @@ from reportlab.lib.pdfencrypt import StandardEncryption
 from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sources import limits
 from visa_agent.sources.markup import tidy
 from visa_agent.sources.pdf_glyphs import Glyph, to_fragments

@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sources import limits
 
 NAMESPACES = " ".join(f'xmlns:{prefix}="urn:{prefix}"' for prefix in ("w", "m", "mc", "o", "v"))

@@ -6,7 +6,7 @@ import sysconfig
 from dataclasses import dataclass, field
 from typing import Any
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 
 _STDIO = {"type": "stdio"}
 

@@ -6,8 +6,8 @@ import stat
 from contextlib import suppress
 from pathlib import Path
 
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE, read_bytes
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE, read_bytes
 
 MAX_BYTES = 50 * MEGABYTE
 

@@ -10,7 +10,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from visa_agent.assistants import json_text, toml_text
 from visa_agent.assistants.catalogue import Config
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 
 SERVER = "visa-agent"
 _MARKS = {

@@ -11,10 +11,10 @@ from pydantic import BaseModel, ValidationError
 from visa_agent.assistants.catalogue import Config, find_assistant, own_command
 from visa_agent.assistants.changes import Changes
 from visa_agent.assistants.config_file import SERVER, ConfigFile
-from visa_agent.bundled import bundled
-from visa_agent.errors import VisaError
-from visa_agent.files import digest
-from visa_agent.folder import FORMAT_VERSION, read_stored_json
+from visa_agent.base.bundled import bundled
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest
+from visa_agent.base.folder import FORMAT_VERSION, read_stored_json
 
 RECEIPT = ".visa-agent-install.json"
 

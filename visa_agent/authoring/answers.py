@@ -1,9 +1,9 @@
 """Carries the modeller's answers from the Assumptions annex into the tables."""
 
 from visa_agent.authoring.changes import list_changes
-from visa_agent.authoring.grid import is_blank
 from visa_agent.authoring.history import History, Result, Round, fingerprint
 from visa_agent.authoring.listing import bullets, list_spec, number_lines
+from visa_agent.authoring.named_cells import is_blank
 from visa_agent.authoring.patching import malformed
 from visa_agent.authoring.repair import patched_spec
 from visa_agent.authoring.replies import Edit, Patch

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from visa_agent.authoring.grid import Cells, heading, row_label, rows_of, table_code
+from visa_agent.authoring.named_cells import Cells, heading, row_label, rows_of, table_code
 from visa_agent.authoring.numbers import NUMERIC_CELLS, stated_numbers
 from visa_agent.authoring.replies import Edit
 from visa_agent.spec.model import Spec, Strict

@@ -12,9 +12,9 @@ from visa_agent.authoring.provenance import (
     parse_citation,
 )
 from visa_agent.authoring.replies import Draft, Edit, Patch
-from visa_agent.errors import StageFailed
+from visa_agent.base.errors import StageFailed
+from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
-from visa_agent.progress import Progress
 from visa_agent.sources import Source
 from visa_agent.spec.model import Spec
 

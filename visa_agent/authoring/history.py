@@ -7,9 +7,9 @@ from typing import Literal
 from pydantic import Field, ValidationError
 
 from visa_agent.authoring.changes import Change
-from visa_agent.errors import VisaError
-from visa_agent.files import digest_json, write_json
-from visa_agent.folder import RunFolder, read_stored_json
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest_json, write_json
+from visa_agent.base.folder import RunFolder, read_stored_json
 from visa_agent.spec.model import Spec, Strict
 
 

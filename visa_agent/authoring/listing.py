@@ -3,10 +3,10 @@
 import json
 from collections.abc import Iterable
 
-from visa_agent.authoring.grid import FIELDS, rows_of, table_code
+from visa_agent.authoring.named_cells import FIELDS, rows_of, table_code
 from visa_agent.rules import CheckReport, Finding
 from visa_agent.spec.model import Spec
-from visa_agent.spec.tables import BY_CODE
+from visa_agent.spec.table_definitions import BY_CODE
 
 
 def source_lines(text: str) -> list[str]:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from visa_agent.authoring.grid import LOGIC, Cells, columns_of, is_blank, rows_of
+from visa_agent.authoring.named_cells import LOGIC, Cells, columns_of, is_blank, rows_of
 from visa_agent.authoring.replies import Edit
 from visa_agent.spec.model import SensingCell, Spec
-from visa_agent.spec.tables import BY_FIELD
+from visa_agent.spec.table_definitions import BY_FIELD
 
 MAX_EDITS = 400
 

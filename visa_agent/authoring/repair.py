@@ -10,10 +10,10 @@ from visa_agent.authoring.history import Result, Round, fingerprint
 from visa_agent.authoring.listing import bullets, list_findings, list_spec, number_lines
 from visa_agent.authoring.patching import apply_edits, malformed
 from visa_agent.authoring.provenance import settle_patch
+from visa_agent.authoring.repair_limits import objections
 from visa_agent.authoring.replies import Edit, Patch
-from visa_agent.authoring.scope import objections
+from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
-from visa_agent.progress import Progress
 from visa_agent.rules import CheckReport, check_spec
 from visa_agent.spec.formats import parse_markdown, to_markdown
 from visa_agent.spec.model import Spec

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from visa_agent.authoring.grid import LOGIC, row_label, rows_of, table_code
 from visa_agent.authoring.listing import list_spec, number_lines, source_lines
+from visa_agent.authoring.named_cells import LOGIC, row_label, rows_of, table_code
 from visa_agent.authoring.provenance import find_faults, parse_citation, span_problem
 from visa_agent.authoring.replies import Review
+from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
-from visa_agent.progress import Progress
 from visa_agent.spec.model import Spec
 
 

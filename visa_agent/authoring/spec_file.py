@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import count
 from pathlib import Path
 
-from visa_agent.files import digest, read_bytes, write_atomic
-from visa_agent.folder import MAX_STORED_BYTES, RunFolder
-from visa_agent.progress import Progress
+from visa_agent.base.files import digest, read_bytes, write_atomic
+from visa_agent.base.folder import MAX_STORED_BYTES, RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.spec.formats import to_markdown
 from visa_agent.spec.model import Spec
 

@@ -3,13 +3,13 @@
 from collections import Counter
 
 from visa_agent.authoring.changes import Change
-from visa_agent.authoring.grid import is_blank
 from visa_agent.authoring.history import Result, history_path
 from visa_agent.authoring.listing import bullets
+from visa_agent.authoring.named_cells import is_blank
 from visa_agent.authoring.provenance import cited_rows, parse_citation
 from visa_agent.authoring.repair import PATIENCE, Repaired, Stop, score
 from visa_agent.authoring.run import AuthorOutcome
-from visa_agent.plurals import counted
+from visa_agent.base.plurals import counted
 from visa_agent.spec.model import Spec
 
 _WIDTH = 240

@@ -8,26 +8,26 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from visa_agent import pipeline
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest, write_atomic
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.machine import cores
+from visa_agent.base.progress import Progress
 from visa_agent.bench.attempt import Attempt
 from visa_agent.bench.task import Task
 from visa_agent.codegen.stage import CodeOptions
-from visa_agent.codegen.targets import DEFAULT_TARGET, TRIAL_LIMITS, TRIAL_SEED, open_target
 from visa_agent.codegen.trial import TRIAL_TICKS
 from visa_agent.codegen.writing import DEFAULT_ROUNDS
 from visa_agent.comparison import load_runs
-from visa_agent.comparison.tables import runs_in_table
-from visa_agent.errors import VisaError
+from visa_agent.comparison.run_tables import runs_in_table
 from visa_agent.experiments.replication import Crashed
-from visa_agent.files import digest, write_atomic
-from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation, ProviderOptions
-from visa_agent.machine import cores
 from visa_agent.plan.stage import read_plan
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Job, Limits, Sandbox, scratch_folder
 from visa_agent.scoring.records import RunRecord
 from visa_agent.sources import read_sources
 from visa_agent.spec.model import Strict
+from visa_agent.targets import DEFAULT_TARGET, TRIAL_LIMITS, TRIAL_SEED, open_target
 
 
 @dataclass(frozen=True)

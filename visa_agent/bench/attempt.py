@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from visa_agent.bench.reference import Test
+from visa_agent.bench.reference_scoring import Test
 from visa_agent.bench.task import Arm
 from visa_agent.spec.model import Strict
 

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from visa_agent.base.files import write_atomic
 from visa_agent.bench import scores
 from visa_agent.bench.attempt import Attempt
-from visa_agent.files import write_atomic
 from visa_agent.report.page import render_page
 
 

@@ -9,17 +9,17 @@ from pathlib import Path
 from pydantic import ValidationError
 
 from visa_agent import __version__
+from visa_agent.base.errors import VisaError, WaitingForReply
+from visa_agent.base.files import digest, digest_json, write_json
+from visa_agent.base.folder import RunFolder, read_stored_json
+from visa_agent.base.progress import Progress
 from visa_agent.bench import arms
 from visa_agent.bench.attempt import Attempt
-from visa_agent.bench.reference import Referee, Test
+from visa_agent.bench.reference_scoring import Referee, Test
 from visa_agent.bench.task import Arm, Task
-from visa_agent.errors import VisaError, WaitingForReply
-from visa_agent.files import digest, digest_json, write_json
-from visa_agent.folder import RunFolder, read_stored_json
 from visa_agent.llm import Conversation, ProviderError, ProviderOptions, open_provider
 from visa_agent.llm.ledger import BudgetSpent, token_cost
 from visa_agent.llm.transcript import Transcript
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, Sandbox
 
 _ARMS = {"visa": arms.through_a_spec, "direct": arms.straight_to_a_program}

@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from visa_agent.base.columns import aligned
+from visa_agent.base.folder import FORMAT_VERSION
 from visa_agent.bench.attempt import Attempt
 from visa_agent.bench.task import Task
-from visa_agent.columns import aligned
-from visa_agent.folder import FORMAT_VERSION
 
 REPLAYED = (
     "Replies are replayed from recordings that a language model wrote through the exchange "

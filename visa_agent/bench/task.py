@@ -8,11 +8,11 @@ from typing import Literal, Self
 
 from pydantic import Field, ValidationError, field_validator, model_validator
 
-from visa_agent.bundled import bundled
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.examples import open_example
-from visa_agent.files import MEGABYTE, digest, digest_json
+from visa_agent.base.bundled import bundled
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.examples import open_example
+from visa_agent.base.files import MEGABYTE, digest, digest_json
 from visa_agent.scoring.syntax import parse
 from visa_agent.spec.model import Strict
 

@@ -11,8 +11,8 @@ from typing import Annotated
 import typer
 
 from visa_agent import __version__
+from visa_agent.base.errors import VisaError, WaitingForReply
 from visa_agent.cli.console import show, tell
-from visa_agent.errors import VisaError, WaitingForReply
 
 # Each is the function of that name in the module of that name.
 COMMANDS = (

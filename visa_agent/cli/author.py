@@ -6,10 +6,10 @@ from typing import Annotated
 import typer
 
 from visa_agent import authoring
+from visa_agent.base.decoding import read_text
+from visa_agent.base.folder import MAX_STORED_BYTES, RunFolder
 from visa_agent.cli import provider_options
 from visa_agent.cli.console import show, terminal_progress
-from visa_agent.decoding import read_text
-from visa_agent.folder import MAX_STORED_BYTES, RunFolder
 from visa_agent.llm import ProviderOptions, conversing
 from visa_agent.rules import render_text
 from visa_agent.sources import read_sources

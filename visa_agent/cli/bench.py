@@ -8,18 +8,18 @@ from typing import Annotated
 
 import typer
 
+from visa_agent.base.errors import VisaError, WaitingForReply
+from visa_agent.base.files import write_json
+from visa_agent.base.machine import cores
 from visa_agent.bench import scores
 from visa_agent.bench.page import write_page
 from visa_agent.bench.running import Bench, Entry
 from visa_agent.bench.task import Arm, Task, find_tasks
 from visa_agent.cli import provider_options, run_options
 from visa_agent.cli.console import show, tell, terminal_progress
-from visa_agent.errors import VisaError, WaitingForReply
 from visa_agent.experiments.batch import run_limits
-from visa_agent.files import write_json
 from visa_agent.llm import ProviderOptions
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
-from visa_agent.machine import cores
 from visa_agent.sandbox import open_sandbox
 
 

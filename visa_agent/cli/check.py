@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError, WaitingForReply
 from visa_agent.cli import provider_options
 from visa_agent.cli.console import show, tell
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError, WaitingForReply
 from visa_agent.rules import CheckReport, check_spec, render_github, render_text
 from visa_agent.spec.formats import MAX_SPEC_BYTES, read_spec
 

@@ -13,11 +13,11 @@ from visa_agent.authoring.repair import repair
 from visa_agent.authoring.review import Advice, render_review, review
 from visa_agent.authoring.spec_file import free_path
 from visa_agent.authoring.summary import describe_repair
+from visa_agent.base.files import write_atomic
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.cli.console import terminal_progress
-from visa_agent.files import write_atomic
-from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation, ProviderOptions, conversing
-from visa_agent.progress import Progress
 from visa_agent.rules import check_spec
 from visa_agent.sources import read_sources
 from visa_agent.spec.formats import read_spec, to_markdown, write_spec

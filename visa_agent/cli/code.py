@@ -7,13 +7,13 @@ import typer
 
 from visa_agent.cli import provider_options, run_options
 from visa_agent.cli.console import show, terminal_progress
-from visa_agent.codegen.adoption import adopt, folder_for
+from visa_agent.codegen.existing_spec import adopt, folder_for
 from visa_agent.codegen.stage import CodeOptions, generate_code, require_consistent
-from visa_agent.codegen.targets import DEFAULT_TARGET, open_target
 from visa_agent.codegen.writing import DEFAULT_ROUNDS
 from visa_agent.llm import ProviderOptions, conversing
 from visa_agent.sandbox import open_sandbox
 from visa_agent.spec.formats import read_spec
+from visa_agent.targets import DEFAULT_TARGET, open_target
 
 
 def code(

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 from visa_agent import comparison
+from visa_agent.base.errors import VisaError
 from visa_agent.cli.console import show
 from visa_agent.cli.run_options import Format, OutputFormat
-from visa_agent.errors import VisaError
 
 _SIDE = "A run folder, a CSV file (plain or gzip) or a BehaviorSpace table."
 

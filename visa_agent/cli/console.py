@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from visa_agent.progress import Progress
+from visa_agent.base.progress import Progress
 
 if TYPE_CHECKING:
     from rich.progress import Progress as Bars

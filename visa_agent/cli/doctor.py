@@ -8,8 +8,8 @@ from collections.abc import Iterator
 import typer
 
 from visa_agent import __version__
+from visa_agent.base.errors import VisaError
 from visa_agent.cli.console import show
-from visa_agent.errors import VisaError
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
 from visa_agent.sandbox.backends import NO_ISOLATION_ADVICE, Probe, probe_backends
 

@@ -7,14 +7,14 @@ import typer
 
 from visa_agent import pipeline
 from visa_agent.authoring import DEFAULT_ROUNDS
+from visa_agent.base.errors import VisaError
 from visa_agent.cli import provider_options, run_options
 from visa_agent.cli.console import show, terminal_progress
 from visa_agent.codegen.stage import CodeOptions
-from visa_agent.codegen.targets import DEFAULT_TARGET, open_target
-from visa_agent.errors import VisaError
 from visa_agent.experiments.batch import run_limits
 from visa_agent.llm import ProviderOptions, conversing
 from visa_agent.sandbox import open_sandbox
+from visa_agent.targets import DEFAULT_TARGET, open_target
 from visa_agent.validation.stage import DEFAULT_SEEDS
 
 

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from visa_agent.base.folder import RunFolder
 from visa_agent.cli import run_options
 from visa_agent.cli.console import show, terminal_progress
 from visa_agent.experiments.batch import Batch, run_batch, run_limits
-from visa_agent.experiments.tables import export_csv, summarise_runs
-from visa_agent.folder import RunFolder
+from visa_agent.experiments.export import export_csv, summarise_runs
 
 
 def run(

@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from visa_agent import run_defaults
+from visa_agent.base import defaults
 
 if TYPE_CHECKING:
     from visa_agent.experiments.cluster import Cluster
     from visa_agent.sandbox import Sandbox
 
-DEFAULT_SECONDS = run_defaults.SECONDS
-DEFAULT_MEGABYTES = run_defaults.MEGABYTES
+DEFAULT_SECONDS = defaults.SECONDS
+DEFAULT_MEGABYTES = defaults.MEGABYTES
 _SANDBOX = "Sandbox"
 _SPEED = "Speed"
 
@@ -43,9 +43,7 @@ DataFiles = Annotated[
 ]
 FirstSeed = Annotated[
     int,
-    typer.Option(
-        "--seed", metavar="N", min=0, max=run_defaults.LARGEST_SEED, help="The first seed."
-    ),
+    typer.Option("--seed", metavar="N", min=0, max=defaults.LARGEST_SEED, help="The first seed."),
 ]
 SeedCount = Annotated[
     int,
@@ -53,7 +51,7 @@ SeedCount = Annotated[
         "--seeds",
         metavar="COUNT",
         min=1,
-        max=run_defaults.MOST_SEEDS,
+        max=defaults.MOST_SEEDS,
         help="Seeds for each scenario.",
     ),
 ]

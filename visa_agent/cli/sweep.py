@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from visa_agent.base.folder import RunFolder
 from visa_agent.cli import run_options
 from visa_agent.cli.console import show, tell, terminal_progress
 from visa_agent.experiments.batch import Batch, run_limits
 from visa_agent.experiments.sweep import Sweep, run_sweep
-from visa_agent.folder import RunFolder
 
 _INTERRUPTED = 130
 

@@ -4,10 +4,10 @@ import json
 
 import typer
 
+from visa_agent.base.folder import RunFolder
 from visa_agent.cli import run_options
 from visa_agent.cli.console import show, terminal_progress
 from visa_agent.experiments.batch import Batch, run_limits
-from visa_agent.folder import RunFolder
 from visa_agent.validation import stage
 
 

@@ -3,22 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 
-from visa_agent.codegen.bodies import Fault, Hook, hooks
-from visa_agent.codegen.project import save_project
-from visa_agent.codegen.targets import Target
-from visa_agent.codegen.text import plain
+from visa_agent.base.errors import StageFailed
+from visa_agent.base.files import write_json
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer
-from visa_agent.errors import StageFailed
 from visa_agent.experiments.data import bind_data, unbound_data
-from visa_agent.files import write_json
-from visa_agent.folder import RunFolder
 from visa_agent.llm import Conversation
 from visa_agent.plan.stage import behaviour_digest, make_plan
-from visa_agent.progress import Progress
 from visa_agent.rules import CheckReport, check_spec, render_text
 from visa_agent.sandbox import Sandbox
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
+from visa_agent.targets import Target
+from visa_agent.targets.bodies import Fault, Hook, hooks
+from visa_agent.targets.project import save_project
+from visa_agent.targets.text import plain
 
 
 @dataclass(frozen=True)

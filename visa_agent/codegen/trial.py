@@ -3,8 +3,8 @@
 from dataclasses import replace
 from time import monotonic
 
-from visa_agent.codegen.targets import TRIAL_SEED
 from visa_agent.experiments.replication import Crashed, Runner
+from visa_agent.targets import TRIAL_SEED
 
 TRIAL_TICKS = 200
 _FIRST_TRY_SECONDS = 60.0

@@ -5,18 +5,18 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from visa_agent.codegen.bodies import SETUP, Bodies, Body, Fault, wanted_bodies
-from visa_agent.codegen.project import write_files
-from visa_agent.codegen.targets import TRIAL_LIMITS, Target
+from visa_agent.base.errors import VisaError
+from visa_agent.base.progress import Progress
 from visa_agent.codegen.trial import TRIAL_TICKS, try_scenarios
-from visa_agent.errors import VisaError
 from visa_agent.experiments.replication import Blocked, Crashed, Runner
 from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.stage import plan_content, without_provenance
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Sandbox, scratch_folder
 from visa_agent.spec.formats import to_markdown
+from visa_agent.targets import TRIAL_LIMITS, Target
+from visa_agent.targets.bodies import SETUP, Bodies, Body, Fault, wanted_bodies
+from visa_agent.targets.project import write_files
 
 DEFAULT_ROUNDS = 4
 _FAULTS_SHOWN = 3

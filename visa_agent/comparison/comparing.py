@@ -5,13 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
+from visa_agent.base.folder import RunFolder
+from visa_agent.comparison.findings import Comparison
 from visa_agent.comparison.loading import load_runs
 from visa_agent.comparison.matching import match_names
-from visa_agent.comparison.results import Comparison
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
-from visa_agent.folder import RunFolder
 from visa_agent.scoring.records import RunRecord
 
 Scenarios = dict[str, list[RunRecord]]

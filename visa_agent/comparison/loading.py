@@ -7,11 +7,11 @@ import zlib
 from collections.abc import Mapping
 from pathlib import Path
 
-from visa_agent.comparison.tables import runs_in_table
-from visa_agent.decoding import decode_text, read_text
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE, read_bytes
-from visa_agent.folder import RunFolder
+from visa_agent.base.decoding import decode_text, read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE, read_bytes
+from visa_agent.base.folder import RunFolder
+from visa_agent.comparison.run_tables import runs_in_table
 from visa_agent.scoring.records import RunRecord, parse_record
 
 MAX_BYTES = 200 * MEGABYTE

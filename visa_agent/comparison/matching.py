@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from visa_agent.comparison.tables import simplified
+from visa_agent.comparison.run_tables import simplified
 
 
 def match_names(

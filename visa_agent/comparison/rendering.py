@@ -1,6 +1,6 @@
 """A comparison as text for the terminal."""
 
-from visa_agent.comparison.results import Comparison, OutputComparison, ScenarioComparison
+from visa_agent.comparison.findings import Comparison, OutputComparison, ScenarioComparison
 
 _HEADINGS = ["output", "result", "p", "A", "B", "B - A", "g", "detectable"]
 _LEGEND = (

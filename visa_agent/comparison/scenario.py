@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from visa_agent.base.errors import VisaError
 from visa_agent.comparison.features import Family, Trace, families
+from visa_agent.comparison.findings import Effect, OutputComparison, ScenarioComparison, Status
 from visa_agent.comparison.matching import match_names
 from visa_agent.comparison.permutation import PermutationTest, smallest_p
-from visa_agent.comparison.results import Effect, OutputComparison, ScenarioComparison, Status
-from visa_agent.errors import VisaError
 from visa_agent.scoring import estimates
 from visa_agent.scoring.records import RunRecord, Series
 from visa_agent.scoring.values import finite

@@ -6,22 +6,22 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from visa_agent.codegen.project import fingerprint
-from visa_agent.codegen.targets import Build
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.experiments.cautions import outdated, overridden
 from visa_agent.experiments.cluster import Cluster, cluster_workers
 from visa_agent.experiments.data import bind_data
 from visa_agent.experiments.replication import Order, Result
 from visa_agent.experiments.store import RunStore, conditions_of
 from visa_agent.experiments.workers import Provenance, Work, local_workers, results_of
-from visa_agent.files import MEGABYTE
-from visa_agent.folder import RunFolder
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve.inputs import DEFAULT_SCENARIO, SAFE_LABEL
 from visa_agent.plan.stage import read_plan
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, Sandbox
+from visa_agent.targets import Build
+from visa_agent.targets.project import fingerprint
 
 
 @dataclass(frozen=True)

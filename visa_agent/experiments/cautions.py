@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from visa_agent.errors import VisaError
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
 from visa_agent.plan.model import Plan
 from visa_agent.plan.stage import behaviour_digest, spec_digest
 from visa_agent.spec.formats import read_spec

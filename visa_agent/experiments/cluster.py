@@ -14,11 +14,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from visa_agent import __version__
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.progress import Progress
 from visa_agent.experiments import remote
 from visa_agent.experiments.replication import Order, Result
 from visa_agent.experiments.workers import POLL_SECONDS, Work, Workers
-from visa_agent.progress import Progress
 
 CONNECT_SECONDS = 10
 _CENSUS_SECONDS = 1

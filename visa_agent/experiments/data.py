@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from visa_agent.codegen.views import column_types
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.files import write_json
-from visa_agent.folder import RunFolder
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import write_json
+from visa_agent.base.folder import RunFolder
 from visa_agent.plan.model import DatasetPlan, Plan
 from visa_agent.runtime.datasets import DataFiles, unbound
 from visa_agent.runtime.errors import InputError
 from visa_agent.runtime.launch import data_files
 from visa_agent.runtime.tables import MAX_BYTES, parse_table
+from visa_agent.targets.views import column_types
 
 
 def _read(path: Path, dataset: DatasetPlan) -> list[dict[str, Any]]:

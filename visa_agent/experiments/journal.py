@@ -8,10 +8,10 @@ from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest_json
+from visa_agent.base.folder import FORMAT_VERSION
 from visa_agent.experiments.replication import Order
-from visa_agent.files import digest_json
-from visa_agent.folder import FORMAT_VERSION
 
 _LOCK_SECONDS = 60
 

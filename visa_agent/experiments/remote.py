@@ -14,13 +14,13 @@ from pathlib import Path
 from typing import Any
 
 import visa_agent
-from visa_agent.codegen.project import project_files
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE, write_atomic
+from visa_agent.base.progress import Progress
 from visa_agent.experiments.replication import Order, Result, Runner
 from visa_agent.experiments.workers import Work
-from visa_agent.files import MEGABYTE, write_atomic
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Job, Outcome, Sandbox, open_sandbox
+from visa_agent.targets.project import project_files
 
 MAX_PROJECT_BYTES = 200 * MEGABYTE
 

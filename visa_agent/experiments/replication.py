@@ -7,12 +7,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from visa_agent.codegen.targets import Program
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
 from visa_agent.runtime.launch import EXIT_INPUT, EXIT_MISSING
 from visa_agent.sandbox import Job, Limits, Sandbox, read_output, scratch_folder
 from visa_agent.scoring.records import parse_record
+from visa_agent.targets import Program
 
 MAX_RECORD_BYTES = 200 * MEGABYTE
 _RECORD = "record.json"

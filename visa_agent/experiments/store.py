@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, overload
 
-from visa_agent.errors import VisaError
-from visa_agent.files import digest_json, read_bytes, write_atomic
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest_json, read_bytes, write_atomic
+from visa_agent.base.folder import RunFolder
 from visa_agent.scoring.records import parse_record
 
 _MARK = ".conditions"

@@ -7,8 +7,10 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from visa_agent.codegen.project import fingerprint
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import atomic_text_file, digest_json, write_json
+from visa_agent.base.folder import FORMAT_VERSION, RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.experiments.batch import (
     Batch,
     Experiment,
@@ -26,16 +28,14 @@ from visa_agent.experiments.design import MAX_RUNS, Grid, Hypercube, read_design
 from visa_agent.experiments.journal import Journal, open_journal
 from visa_agent.experiments.replication import Blocked, Keep, Order
 from visa_agent.experiments.sweep_summary import summarise_points
-from visa_agent.files import atomic_text_file, digest_json, write_json
-from visa_agent.folder import FORMAT_VERSION, RunFolder
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve import resolve
 from visa_agent.plan.stage import read_plan
-from visa_agent.progress import Progress
 from visa_agent.runtime.records import csv_cell
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.spec.binding import bind
 from visa_agent.spec.formats import read_spec
+from visa_agent.targets.project import fingerprint
 
 FAILURES_SHOWN = 5
 

@@ -6,7 +6,7 @@ from itertools import groupby
 from statistics import fmean
 from typing import Any
 
-from visa_agent.columns import aligned
+from visa_agent.base.columns import aligned
 
 MAX_LINES = 40
 

@@ -9,14 +9,14 @@ from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
-from visa_agent.codegen.project import fingerprint
-from visa_agent.codegen.targets import Build, open_target
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.machine import cores
+from visa_agent.base.progress import Progress
 from visa_agent.experiments.replication import Order, Result, Runner
-from visa_agent.folder import RunFolder
-from visa_agent.machine import cores
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, Sandbox
+from visa_agent.targets import Build, open_target
+from visa_agent.targets.project import fingerprint
 
 POLL_SECONDS = 0.2
 

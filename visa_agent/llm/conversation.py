@@ -8,9 +8,11 @@ from typing import TypeVar
 
 from pydantic import BaseModel
 
-from visa_agent.errors import VisaError
-from visa_agent.files import digest_json
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest_json
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.plurals import counted
+from visa_agent.base.progress import Progress
 from visa_agent.llm.exchange import ExchangeProvider
 from visa_agent.llm.keys import hide_keys
 from visa_agent.llm.ledger import Ledger
@@ -20,8 +22,6 @@ from visa_agent.llm.replay import ReplayProvider
 from visa_agent.llm.schema import reply_schema
 from visa_agent.llm.templates import render_shared, render_step
 from visa_agent.llm.transcript import Entry, Transcript
-from visa_agent.plurals import counted
-from visa_agent.progress import Progress
 
 T = TypeVar("T", bound=BaseModel)
 

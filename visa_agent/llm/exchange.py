@@ -4,12 +4,12 @@ import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
-from visa_agent.decoding import decode_text, read_text
-from visa_agent.errors import VisaError, WaitingForReply
-from visa_agent.files import MEGABYTE, read_bytes, write_atomic
+from visa_agent.base.decoding import decode_text, read_text
+from visa_agent.base.errors import VisaError, WaitingForReply
+from visa_agent.base.files import MEGABYTE, read_bytes, write_atomic
+from visa_agent.base.progress import Progress
 from visa_agent.llm.provider import MAX_REPLY_BYTES, Reply, Request
 from visa_agent.llm.templates import render_shared
-from visa_agent.progress import Progress
 
 _MAX_REQUEST_BYTES = 50 * MEGABYTE
 _REQUEST_SUFFIX = ".request.md"

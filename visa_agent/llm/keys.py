@@ -2,7 +2,7 @@
 
 import os
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 
 KEY_VARIABLES = {"anthropic": "ANTHROPIC_API_KEY", "openai": "OPENAI_API_KEY"}
 

@@ -1,6 +1,6 @@
 """What one command has spent and reused, held against its token budget."""
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.llm.transcript import Entry
 
 _CHARACTERS_PER_TOKEN = 4

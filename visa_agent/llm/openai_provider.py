@@ -10,7 +10,7 @@ from openai.types import CompletionUsage
 from openai.types.chat import ChatCompletionChunk
 from openai.types.shared_params import ResponseFormatJSONSchema
 
-from visa_agent.files import digest
+from visa_agent.base.files import digest
 from visa_agent.llm.faults import Fault, Kind, fault_from_response
 from visa_agent.llm.provider import Reply, Request, Stop, Usage
 from visa_agent.llm.schema import Schema

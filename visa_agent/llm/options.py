@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from visa_agent.errors import VisaError
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.llm.conversation import Conversation
 from visa_agent.llm.exchange import ExchangeProvider
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
 from visa_agent.llm.provider import Provider
 from visa_agent.llm.replay import ReplayProvider
-from visa_agent.progress import Progress
 
 PROVIDERS = ("anthropic", "openai", "exchange", "replay")
 DEFAULT_MODELS = {"anthropic": "claude-opus-5-5", "openai": "gpt-6.2-sol"}

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol
 
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
-from visa_agent.progress import Progress
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
+from visa_agent.base.progress import Progress
 
 MAX_REPLY_BYTES = 2 * MEGABYTE
 

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
+from visa_agent.base.progress import Progress
 from visa_agent.llm.provider import ProviderError, Reply, Request
 from visa_agent.llm.transcript import Transcript
-from visa_agent.progress import Progress
 
 
 class ReplayProvider:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Undefined
 
-from visa_agent.bundled import bundled
+from visa_agent.base.bundled import bundled
 
 # Extending the prompt, rather than calling its blocks, keeps its top-level `set`s and imports.
 _BLOCK_FINDER = (

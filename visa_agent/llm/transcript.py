@@ -7,10 +7,10 @@ from typing import Any, BinaryIO
 
 from pydantic import BaseModel, ValidationError
 
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
-from visa_agent.folder import FORMAT_VERSION
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
+from visa_agent.base.folder import FORMAT_VERSION
 from visa_agent.llm.provider import Reply, Stop, Usage
 
 MAX_TRANSCRIPT_BYTES = 200 * MEGABYTE

@@ -12,11 +12,11 @@ from urllib.parse import urlsplit
 import httpx2
 from tenacity import RetryCallState, Retrying, retry_if_exception, wait_exponential_jitter
 
+from visa_agent.base.progress import Progress
 from visa_agent.llm.faults import Fault, Kind
 from visa_agent.llm.keys import KEY_VARIABLES
 from visa_agent.llm.provider import MAX_REPLY_BYTES, ProviderError, Reply, Request
 from visa_agent.llm.schema import Schema, limit_violations, vendor_schema
-from visa_agent.progress import Progress
 
 REPLY_TOKENS = 64_000
 LONGEST_WAIT_SECONDS = 300

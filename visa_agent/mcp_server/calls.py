@@ -9,9 +9,9 @@ import anyio
 from mcp.server.mcpserver import Context
 from mcp.server.mcpserver.exceptions import ToolError
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.mcp_server.jobs import Job, Jobs
-from visa_agent.mcp_server.results import Page, Result
+from visa_agent.mcp_server.tool_results import Page, Result
 
 _POLL_SECONDS = 0.1
 

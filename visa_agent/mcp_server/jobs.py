@@ -10,7 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 
 MOST_RUNNING = 8
 _REMEMBERED = 100

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from mcp.server.mcpserver import MCPServer
 
-from visa_agent.bundled import bundled
+from visa_agent.base.bundled import bundled
 from visa_agent.rules.protocol import RULES
-from visa_agent.rules.reference import manual_page
+from visa_agent.rules.rule_pages import manual_page
 
 _MARKDOWN = "text/markdown"
 

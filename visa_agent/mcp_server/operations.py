@@ -3,10 +3,10 @@
 from typing import TYPE_CHECKING, Any
 
 from visa_agent import api
-from visa_agent.folder import RunFolder
-from visa_agent.mcp_server.results import MAX_ITEMS, Check, Criterion, Result
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
+from visa_agent.mcp_server.tool_results import MAX_ITEMS, Check, Criterion, Result
 from visa_agent.mcp_server.workspace import data_inside, holding, inside, new_file, reference
-from visa_agent.progress import Progress
 
 if TYPE_CHECKING:
     from visa_agent.rules import CheckReport

@@ -10,21 +10,21 @@ from typing import Any
 from pydantic import BaseModel, Field, ValidationError
 
 from visa_agent import api, authoring
-from visa_agent.codegen.adoption import folder_for
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError, WaitingForReply
-from visa_agent.files import MEGABYTE, write_atomic, write_json
-from visa_agent.folder import FORMAT_VERSION, RunFolder, read_stored_json
+from visa_agent.base.decoding import read_text
+from visa_agent.base.defaults import MOST_SEEDS
+from visa_agent.base.errors import VisaError, WaitingForReply
+from visa_agent.base.files import MEGABYTE, write_atomic, write_json
+from visa_agent.base.folder import FORMAT_VERSION, RunFolder, read_stored_json
+from visa_agent.base.progress import Progress
+from visa_agent.codegen.existing_spec import folder_for
 from visa_agent.llm import NoUsableReply
 from visa_agent.llm.provider import MAX_REPLY_BYTES
 from visa_agent.llm.transcript import Transcript
 from visa_agent.mcp_server import requests
 from visa_agent.mcp_server.operations import brief_check, criteria
-from visa_agent.mcp_server.results import Result, first
+from visa_agent.mcp_server.tool_results import Result, first
 from visa_agent.mcp_server.workspace import data_inside, holding, inside, reference
 from visa_agent.pipeline import Reproduction
-from visa_agent.progress import Progress
-from visa_agent.run_defaults import MOST_SEEDS
 
 
 class Order(BaseModel):

@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
-from visa_agent.mcp_server.results import Page, PendingRequest, first
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
+from visa_agent.base.progress import Progress
+from visa_agent.mcp_server.tool_results import Page, PendingRequest, first
 from visa_agent.mcp_server.workspace import inside
-from visa_agent.progress import Progress
 
 PAGE_CHARACTERS = 16_000
 _REQUEST = ".request.md"

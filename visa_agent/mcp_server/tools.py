@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from mcp.server.mcpserver import Context
 from pydantic import Field
 
+from visa_agent.base.defaults import LARGEST_SEED, MOST_SEEDS
 from visa_agent.mcp_server.calls import Calls
-from visa_agent.mcp_server.results import Page, Result
-from visa_agent.run_defaults import LARGEST_SEED, MOST_SEEDS
+from visa_agent.mcp_server.tool_results import Page, Result
 
 Spec = Annotated[str, Field(description="Path of a VISA spec in Markdown, JSON or LaTeX.")]
 Folder = Annotated[str, Field(description="Path of a run folder, as visa_reproduce gives it.")]

@@ -13,10 +13,10 @@ import traceback
 from importlib import import_module
 from typing import Any, TextIO
 
-from visa_agent.errors import VisaError
-from visa_agent.mcp_server.results import Result, clip, first
+from visa_agent.base.errors import VisaError
+from visa_agent.base.progress import Progress
+from visa_agent.mcp_server.tool_results import Result, clip, first
 from visa_agent.mcp_server.workspace import Busy
-from visa_agent.progress import Progress
 
 _MODULES = {"reproduce": "reproduction", "submit": "reproduction", "read_request": "requests"}
 # The stages' messages name the command line's options.

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from visa_agent.errors import VisaError
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
 
 # A user's own tools put these in a folder or its project. They are full of links, and never read.
 _NEVER_READ = {".venv", "venv", ".git", "node_modules"}

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from visa_agent.plan.meanings import Expression
 from visa_agent.plan.model import (
     DatasetPlan,
     HookPlan,
@@ -12,7 +13,6 @@ from visa_agent.plan.model import (
     Role,
     StepPlan,
 )
-from visa_agent.plan.scope import Expression
 from visa_agent.plan.types import Type
 from visa_agent.spec.bound import AgentType, BoundSpec, Function, Mode, Variable
 from visa_agent.spec.model import OutputRow

@@ -5,14 +5,14 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from visa_agent.errors import VisaError
-from visa_agent.files import digest_json, write_json
-from visa_agent.folder import RunFolder, read_stored_json
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest_json, write_json
+from visa_agent.base.folder import RunFolder, read_stored_json
+from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve import resolve
-from visa_agent.progress import Progress
 from visa_agent.rules import CheckReport
 from visa_agent.spec.binding import bind
 from visa_agent.spec.formats import to_markdown

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from visa_agent.plan.functions import RANDOM, result_type
-from visa_agent.plan.scope import Binding, Expression, Meaning, Scope
+from visa_agent.plan.meanings import Binding, Expression, Meaning, Scope
 from visa_agent.plan.types import BOOL, FLOAT, INT, NONE, STR, Type, common, fits, list_of
 from visa_agent.scoring.syntax import ExpressionError, parse
 

@@ -6,16 +6,16 @@ from functools import partial
 
 from markupsafe import Markup, escape
 
-from visa_agent.codegen.text import plain
-from visa_agent.mathml import typeset
 from visa_agent.spec.binding import bind_with_scope
 from visa_agent.spec.bound import AgentType, Mention
 from visa_agent.spec.formats.markdown_text import MATH
+from visa_agent.spec.mathml import typeset
 from visa_agent.spec.mentions import bind_symbol
 from visa_agent.spec.model import Spec
-from visa_agent.spec.tables import BY_FIELD
+from visa_agent.spec.table_definitions import BY_FIELD
 from visa_agent.spec.tokens import tokenise
 from visa_agent.spec.words import plain_id
+from visa_agent.targets.text import plain
 
 _WITH_IDS = ("functions", "data", "termination", "validation", "assumptions")
 _PART = re.compile(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from visa_agent.authoring.provenance import parse_citation, span_problem
 from visa_agent.spec.model import Spec
-from visa_agent.spec.tables import TABLES
+from visa_agent.spec.table_definitions import TABLES
 
 MAX_LINES_IN_FULL = 2000
 """Of a longer source, the page holds only the cited lines."""

@@ -10,11 +10,10 @@ from pydantic import BaseModel, TypeAdapter, ValidationError
 
 from visa_agent.authoring.history import History, Round, history_path
 from visa_agent.authoring.listing import source_lines
-from visa_agent.codegen.bodies import Fault, Hook
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import MAX_STORED_BYTES, RunFolder, read_stored_json
 from visa_agent.comparison import Comparison
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.folder import MAX_STORED_BYTES, RunFolder, read_stored_json
 from visa_agent.llm.transcript import Entry, Transcript
 from visa_agent.plan.model import Plan
 from visa_agent.plan.stage import read_plan
@@ -22,6 +21,7 @@ from visa_agent.rules import CheckReport, check_spec
 from visa_agent.scoring.records import RunRecord
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
+from visa_agent.targets.bodies import Fault, Hook
 from visa_agent.validation.stage import Validation
 
 Part = TypeVar("Part")

@@ -7,7 +7,7 @@ from visa_agent.authoring.provenance import parse_citation
 from visa_agent.report.dossier import Dossier
 from visa_agent.report.page import counted
 from visa_agent.scoring.verdicts import STATUSES
-from visa_agent.spec.tables import TABLES
+from visa_agent.spec.table_definitions import TABLES
 from visa_agent.spec.words import is_empty
 
 

@@ -15,9 +15,9 @@ from pygments import highlight
 from pygments.formatters.html import HtmlFormatter
 from pygments.lexers import get_lexer_by_name
 
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE, digest
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE, digest
 from visa_agent.report.dossier import Dossier
 from visa_agent.spec.words import plain_id
 

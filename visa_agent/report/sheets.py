@@ -10,7 +10,7 @@ from visa_agent.report.cells import Cells
 from visa_agent.rules import CheckReport, Finding
 from visa_agent.spec.bound import AgentType, Mention
 from visa_agent.spec.model import SensingRow
-from visa_agent.spec.tables import BY_CODE, TABLES, Table
+from visa_agent.spec.table_definitions import BY_CODE, TABLES, Table
 
 
 @dataclass

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
-from visa_agent.errors import VisaError
-from visa_agent.files import write_atomic
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import write_atomic
 from visa_agent.report import headline, record
 from visa_agent.report.cells import Cells
 from visa_agent.report.citations import annotated_source, passages
@@ -15,7 +15,7 @@ from visa_agent.report.drawing import SIGNATURE
 from visa_agent.report.figures import Figures, draw_figures, figure_files
 from visa_agent.report.listings import find_listings
 from visa_agent.report.page import render_page
-from visa_agent.report.results import add_results
+from visa_agent.report.run_evidence import add_results
 from visa_agent.report.sheets import anchor_of, build_sheets
 from visa_agent.spec.model import Spec
 from visa_agent.spec.words import plain_id

@@ -9,7 +9,7 @@ from visa_agent.rules.protocol import RULES
 from visa_agent.rules.report import CheckReport, Finding, RuleResult, Status
 from visa_agent.rules.rule import Rule
 from visa_agent.spec.model import Spec
-from visa_agent.spec.tables import BY_CODE
+from visa_agent.spec.table_definitions import BY_CODE
 
 
 def check_spec(spec: Spec) -> CheckReport:

@@ -10,7 +10,7 @@ from visa_agent.rules.report import Finding, Place
 from visa_agent.spec.binding import bind_with_scope
 from visa_agent.spec.bound import AgentType, Function, Mention, Output, Variable
 from visa_agent.spec.model import Spec
-from visa_agent.spec.tables import BY_CODE
+from visa_agent.spec.table_definitions import BY_CODE
 from visa_agent.spec.tokens import UNREAD
 from visa_agent.spec.words import is_empty, plain_id, without_math
 

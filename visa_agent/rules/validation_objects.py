@@ -5,9 +5,9 @@ from visa_agent.spec.mentions import OPERATIONS, TIME, declared_as, symbols_in
 from visa_agent.spec.model import ValidationRow
 from visa_agent.spec.reads import PREPOSITIONS, listed_mentions
 from visa_agent.spec.roster import prose_words
-from visa_agent.spec.scope import QUALIFIERS, Scope
+from visa_agent.spec.symbol_table import QUALIFIERS, Scope
 from visa_agent.spec.tokens import Tokens, split_at, tokenise
-from visa_agent.spec.whose import strip_remarks
+from visa_agent.spec.variable_owner import strip_remarks
 from visa_agent.spec.words import is_empty, word_set
 
 _STATISTICS = word_set(

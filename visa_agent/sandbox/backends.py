@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox.bubblewrap import Bubblewrap
 from visa_agent.sandbox.job import Job, Limits
 from visa_agent.sandbox.landlock import Landlock

@@ -5,7 +5,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox.paths import WARDEN
 from visa_agent.sandbox.runner import Sandbox
 from visa_agent.sandbox.warden.orders import Orders

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
 
 # Well inside what the kernel's 64-bit resource limits can hold.
 _LARGEST_LIMIT = 2**60

@@ -1,6 +1,6 @@
 """The back end that needs nothing installed: Landlock for files, seccomp for the rest."""
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox.runner import Sandbox
 from visa_agent.sandbox.warden.orders import Orders
 

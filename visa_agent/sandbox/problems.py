@@ -3,7 +3,7 @@
 import re
 import signal
 
-from visa_agent.files import MEGABYTE
+from visa_agent.base.files import MEGABYTE
 from visa_agent.sandbox.job import Limits
 from visa_agent.sandbox.warden.usage import MAX_DEPTH, MAX_ENTRIES
 

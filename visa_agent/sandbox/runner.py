@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox.job import Job, Outcome
 from visa_agent.sandbox.paths import WARDEN, always_readable
 from visa_agent.sandbox.problems import describe

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
 
 
 @contextmanager

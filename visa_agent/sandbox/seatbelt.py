@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sandbox.runner import Sandbox
 from visa_agent.sandbox.warden.orders import Orders
 

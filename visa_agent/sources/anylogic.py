@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sources import markup
 from visa_agent.sources.markup import Gap, Reading
 from visa_agent.sources.safe_xml import parse_xml, text_at

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from visa_agent.decoding import NotText
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE, read_bytes
+from visa_agent.base.decoding import NotText
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE, read_bytes
 from visa_agent.sources import limits, markup
 from visa_agent.sources.formats import read_file
 from visa_agent.sources.gathering import Entry, Gathering

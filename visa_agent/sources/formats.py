@@ -4,8 +4,8 @@ import re
 from dataclasses import replace
 from pathlib import PurePath
 
-from visa_agent.decoding import NotText, decode
-from visa_agent.errors import VisaError
+from visa_agent.base.decoding import NotText, decode
+from visa_agent.base.errors import VisaError
 from visa_agent.sources import plain
 from visa_agent.sources.anylogic import read_anylogic
 from visa_agent.sources.limits import MAX_CHARACTERS

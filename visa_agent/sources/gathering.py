@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from visa_agent.errors import VisaError
-from visa_agent.folder import RunFolder
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
 from visa_agent.sources.limits import MAX_FOLDER_DEPTH, MAX_FOLDER_ENTRIES
 from visa_agent.sources.privacy import has_secret_name
 

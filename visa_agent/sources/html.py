@@ -7,7 +7,7 @@ from typing import Any
 from bs4 import BeautifulSoup, Tag
 from markdownify import MarkdownConverter
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sources import markup
 from visa_agent.sources.limits import MAX_HTML_CHARACTERS, MAX_NESTING, MAX_TABLE_COLUMNS
 from visa_agent.sources.markup import Gap, Reading, unread

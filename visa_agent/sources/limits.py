@@ -1,6 +1,6 @@
 """How much `--from` reads before it refuses."""
 
-from visa_agent.files import MEGABYTE
+from visa_agent.base.files import MEGABYTE
 
 MAX_FILE_BYTES = 50 * MEGABYTE
 MAX_TOTAL_BYTES = 200 * MEGABYTE

@@ -6,7 +6,7 @@ An .nlogo file is first put into the elements of an .nlogox file, so one writer 
 import re
 from xml.etree.ElementTree import Element
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sources import markup
 from visa_agent.sources.markup import Gap, Reading
 from visa_agent.sources.nlogo_sections import to_model

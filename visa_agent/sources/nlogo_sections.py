@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element, SubElement
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.sources.safe_xml import parse_xml
 
 SEPARATOR = re.compile(r"^@#\$#@#\$#@[ \t]*$\n?", re.MULTILINE)

@@ -16,8 +16,8 @@ from pdfminer.pdfpage import PDFPage
 from pdfplumber.page import Page
 from pdfplumber.table import Table
 
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
 from visa_agent.sources import markup
 from visa_agent.sources.limits import MAX_EXPANDED_BYTES, MAX_PAGES
 from visa_agent.sources.markup import Gap, Reading

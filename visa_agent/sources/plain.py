@@ -4,8 +4,8 @@ import json
 import posixpath
 import re
 
-from visa_agent.errors import VisaError
-from visa_agent.plurals import counted
+from visa_agent.base.errors import VisaError
+from visa_agent.base.plurals import counted
 from visa_agent.sources import markup
 from visa_agent.sources.limits import DATA_PREVIEW_LINES
 from visa_agent.sources.markup import Gap, Reading

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from visa_agent.plurals import counted
+from visa_agent.base.plurals import counted
 from visa_agent.sources import markup
 from visa_agent.sources.limits import MAX_TABLE_COLUMNS
 from visa_agent.sources.markup import Gap, Reading, unread

@@ -6,9 +6,9 @@ import zipfile
 import zlib
 from xml.etree.ElementTree import Element
 
-from visa_agent.decoding import decode_text
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
+from visa_agent.base.decoding import decode_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
 from visa_agent.sources.limits import MAX_EXPANDED_BYTES
 from visa_agent.sources.safe_xml import parse_xml
 

@@ -21,9 +21,9 @@ from visa_agent.spec.mentions import equation_tokens, formula_mentions, local_na
 from visa_agent.spec.model import Spec
 from visa_agent.spec.reads import basis_mentions, listed_mentions
 from visa_agent.spec.roster import Roster
-from visa_agent.spec.scope import Scope
+from visa_agent.spec.symbol_table import Scope
 from visa_agent.spec.tokens import Kind, Tokens, find, tokenise
-from visa_agent.spec.whose import Clues, settle_read
+from visa_agent.spec.variable_owner import Clues, settle_read
 from visa_agent.spec.words import cited_ids, is_empty, plain_id, without_math, without_remarks
 
 _EVERYTHING = re.compile(r"\\?\*|∗|\\ast|\\star|all(?: (?:attributes|variables))?", re.IGNORECASE)

@@ -7,7 +7,7 @@ from visa_agent.spec import vocabulary
 from visa_agent.spec.bound import Output, Variable
 from visa_agent.spec.model import Spec
 from visa_agent.spec.roster import Roster
-from visa_agent.spec.scope import name_key
+from visa_agent.spec.symbol_table import name_key
 from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import tokenise
 from visa_agent.spec.words import cited_ids, is_empty, plain_id, split_list

@@ -8,11 +8,11 @@ from visa_agent.spec.lifecycle import DESTINATIONS, Change, population_change
 from visa_agent.spec.mentions import bind_symbol, binders, defined_in, equation_tokens
 from visa_agent.spec.reads import PREPOSITIONS, prose_mention
 from visa_agent.spec.roster import prose_words
-from visa_agent.spec.scope import NEWBORN, RESERVED_INDICES, Scope
 from visa_agent.spec.statements import DENIALS, GUARDS, Statement, clauses, opening_word, statements
+from visa_agent.spec.symbol_table import NEWBORN, RESERVED_INDICES, Scope
 from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import ASSIGNMENTS, Kind, Token, Tokens, find, spell, tokenise
-from visa_agent.spec.whose import (
+from visa_agent.spec.variable_owner import (
     Clues,
     clause_clues,
     item_clues,

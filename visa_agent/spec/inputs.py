@@ -7,7 +7,7 @@ from visa_agent.spec.declarations import parse_symbol
 from visa_agent.spec.mentions import declared_as
 from visa_agent.spec.model import InputRow
 from visa_agent.spec.reads import listed_mentions
-from visa_agent.spec.scope import Scope
+from visa_agent.spec.symbol_table import Scope
 from visa_agent.spec.words import is_empty, split_list, without_math, words
 
 

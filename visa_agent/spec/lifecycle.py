@@ -6,9 +6,9 @@ from visa_agent.spec.bound import Action, AgentType
 from visa_agent.spec.mentions import symbols_in
 from visa_agent.spec.reads import prose_mention
 from visa_agent.spec.roster import prose_words
-from visa_agent.spec.scope import NEWBORN, OTHERS, SELF, Scope
+from visa_agent.spec.symbol_table import NEWBORN, OTHERS, SELF, Scope
 from visa_agent.spec.tokens import ASSIGNMENTS, Tokens, find
-from visa_agent.spec.whose import strip_remarks
+from visa_agent.spec.variable_owner import strip_remarks
 from visa_agent.spec.words import stem, word_set
 
 DESTINATIONS = {"to", "from", "into"}

@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 
 from visa_agent.spec.bound import AgentType, Mention, Output, Variable
 from visa_agent.spec.roster import prose_words
-from visa_agent.spec.scope import QUALIFIERS, RESERVED_INDICES, Declared, Scope
+from visa_agent.spec.symbol_table import QUALIFIERS, RESERVED_INDICES, Declared, Scope
 from visa_agent.spec.symbols import Symbol, is_time
 from visa_agent.spec.tokens import MAX_NESTING, Kind, Token, Tokens, find, spell, split_at, tokenise
 from visa_agent.spec.words import stem, word_set, words

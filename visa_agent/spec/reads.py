@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 
 from visa_agent.spec.bound import AgentType, Mention, Variable
 from visa_agent.spec.mentions import bind_phrase, binders, symbols_in
-from visa_agent.spec.scope import Scope
+from visa_agent.spec.symbol_table import Scope
 from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import Kind, Tokens, find, split_at, tokenise
-from visa_agent.spec.whose import (
+from visa_agent.spec.variable_owner import (
     Clues,
     clause_clues,
     item_clues,

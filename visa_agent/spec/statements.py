@@ -8,9 +8,9 @@ from visa_agent.spec.lifecycle import verb
 from visa_agent.spec.mentions import symbols_in
 from visa_agent.spec.reads import PREPOSITIONS
 from visa_agent.spec.roster import prose_words
-from visa_agent.spec.scope import Scope
+from visa_agent.spec.symbol_table import Scope
 from visa_agent.spec.tokens import ASSIGNMENTS, MAX_NESTING, Kind, Tokens, find, split_at, tokenise
-from visa_agent.spec.whose import listed_items
+from visa_agent.spec.variable_owner import listed_items
 
 GUARDS = {"if", "when", "unless", "for", "∀", "with", "on", "while", "after", "once", "each"}
 _CONNECTIVES = {"then", "else", "otherwise", "and", "also", "or"}

@@ -4,9 +4,9 @@ import ast
 from collections import Counter
 from pathlib import Path
 
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
 from visa_agent.plan.model import AgentPlan, Plan
 from visa_agent.plan.names import snake_case
 from visa_agent.scoring.syntax import ExpressionError, parse

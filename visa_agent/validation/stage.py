@@ -3,25 +3,25 @@
 from dataclasses import dataclass
 from typing import Any
 
-from visa_agent.codegen.bodies import Hook
-from visa_agent.codegen.project import source_text
-from visa_agent.codegen.targets import TRIAL_SEED
-from visa_agent.codegen.text import plain
+from visa_agent.base.files import write_json
+from visa_agent.base.folder import FORMAT_VERSION, RunFolder
+from visa_agent.base.progress import Progress
 from visa_agent.experiments.batch import Batch, run_batch, scenario_names
 from visa_agent.experiments.cautions import outdated
 from visa_agent.experiments.cluster import Cluster
 from visa_agent.experiments.data import bound_columns, unbound_data
 from visa_agent.experiments.replication import Blocked
 from visa_agent.experiments.spool import spooled_runs
-from visa_agent.files import write_json
-from visa_agent.folder import FORMAT_VERSION, RunFolder
 from visa_agent.plan.model import Plan
 from visa_agent.plan.stage import is_edited, read_plan
-from visa_agent.progress import Progress
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.scoring import Verdict, cannot_fail, render_verdicts, score
 from visa_agent.scoring.checks import checks_of, names_in, trees_of
 from visa_agent.scoring.records import RunRecord
+from visa_agent.targets import TRIAL_SEED
+from visa_agent.targets.bodies import Hook
+from visa_agent.targets.project import source_text
+from visa_agent.targets.text import plain
 from visa_agent.validation.definitions import definitions
 
 DEFAULT_SEEDS = 10

@@ -3,7 +3,7 @@
 import random
 
 from visa_agent.spec.model import Spec
-from visa_agent.spec.tables import TABLES
+from visa_agent.spec.table_definitions import TABLES
 
 # fmt: off
 PIECES = [

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.spec.formats.generated import PIECES
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.spec import formats
 from visa_agent.spec.formats import read_spec
 

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from tests.spec.formats.generated import awkward_spec
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.spec.formats import parse_json, to_json
 from visa_agent.spec.model import Spec
 

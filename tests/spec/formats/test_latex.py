@@ -7,7 +7,7 @@ from tests.spec.formats.generated import PIECES, awkward_spec
 from visa_agent.spec.formats import parse_latex, read_spec, to_latex, write_spec
 from visa_agent.spec.formats.latex_math import is_safe_math
 from visa_agent.spec.model import AgentRow, Equation, Note, Spec
-from visa_agent.spec.tables import TABLES
+from visa_agent.spec.table_definitions import TABLES
 
 HEADER = r"Variable & Symbol & Type & Value \\"
 ROWS = r"""

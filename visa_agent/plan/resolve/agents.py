@@ -3,9 +3,9 @@
 from visa_agent.plan import names
 from visa_agent.plan.blueprint import POSITION_ROLES, AgentClass, Field, Subgroup
 from visa_agent.plan.functions import NETWORK
+from visa_agent.plan.meanings import Binding, Meaning
 from visa_agent.plan.model import AgentPlan, VariablePlan
 from visa_agent.plan.resolve.resolver import Resolver, own_variables
-from visa_agent.plan.scope import Binding, Meaning
 from visa_agent.plan.typecheck import unknown
 from visa_agent.plan.types import BOOL, FLOAT, INT, NONE, Type, list_of, union_of
 from visa_agent.spec.bound import Variable

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 from visa_agent.plan import names
 from visa_agent.plan.blueprint import AgentClass, Call, Method, Step, Stop
+from visa_agent.plan.meanings import Binding, Expression, Meaning, Scope
 from visa_agent.plan.model import ActivationPlan, FunctionPlan, StepPlan
 from visa_agent.plan.resolve.resolver import Resolver
-from visa_agent.plan.scope import Binding, Expression, Meaning, Scope
 from visa_agent.plan.typecheck import unknown
 from visa_agent.plan.types import BOOL, FLOAT, NONE, Type
 from visa_agent.rules import Blocker

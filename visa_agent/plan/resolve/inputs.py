@@ -7,9 +7,9 @@ from graphlib import CycleError, TopologicalSorter
 
 from visa_agent.plan import names
 from visa_agent.plan.blueprint import Constant
+from visa_agent.plan.meanings import Binding, Meaning
 from visa_agent.plan.model import DatasetPlan, ScenarioPlan
 from visa_agent.plan.resolve.resolver import Resolver
-from visa_agent.plan.scope import Binding, Meaning
 from visa_agent.plan.typecheck import unknown
 from visa_agent.plan.types import BOOL, FLOAT, INT, NONE, STR, Type, list_of
 from visa_agent.runtime.settings import conform

@@ -2,9 +2,9 @@
 
 from visa_agent.plan import names
 from visa_agent.plan.blueprint import Measure, Probe
+from visa_agent.plan.meanings import Binding, Meaning
 from visa_agent.plan.model import ObservationPlan, ProbePlan
 from visa_agent.plan.resolve.resolver import Resolver
-from visa_agent.plan.scope import Binding, Meaning
 from visa_agent.plan.typecheck import unknown
 from visa_agent.plan.types import NONE
 from visa_agent.runtime.records import FINAL_ONLY

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from visa_agent.plan.blueprint import AgentClass, Blueprint
-from visa_agent.plan.scope import Binding, Expression, Meaning, Scope
+from visa_agent.plan.meanings import Binding, Expression, Meaning, Scope
 from visa_agent.plan.typecheck import check_expression, unknown
 from visa_agent.plan.types import FLOAT, INT, NONE, Type, parse_type
 from visa_agent.scoring.syntax import ExpressionError

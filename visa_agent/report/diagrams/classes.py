@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from visa_agent.codegen.text import plain
 from visa_agent.report.diagrams.labels import (
     EFFECT_COLOURS,
     agent_name,
@@ -27,6 +26,7 @@ from visa_agent.report.drawing import (
     wrapped,
 )
 from visa_agent.spec.bound import AgentType, BoundSpec, Function, Variable
+from visa_agent.targets.text import plain
 
 CAPTION = (
     "Each type with its variables (exogenous ones in grey) and functions. An arrow runs from a "

@@ -2,9 +2,9 @@
 
 import re
 
-from visa_agent.codegen.text import plain
 from visa_agent.report.drawing import BLUE, GREEN, RED
 from visa_agent.spec.bound import AgentType, Function, Variable
+from visa_agent.targets.text import plain
 
 EFFECT_COLOURS = {"changes": BLUE, "creates": GREEN, "removes": RED}
 

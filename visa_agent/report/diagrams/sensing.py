@@ -5,7 +5,6 @@ import math
 import re
 from collections.abc import Iterator
 
-from visa_agent.codegen.text import plain
 from visa_agent.report.diagrams.labels import agent_name, inert, variable_name
 from visa_agent.report.drawing import (
     BLUE,
@@ -21,6 +20,7 @@ from visa_agent.report.drawing import (
     wrapped,
 )
 from visa_agent.spec.bound import AgentType, BoundSpec
+from visa_agent.targets.text import plain
 
 CAPTION = "An arrow runs from an observer to the type that it senses. A loop is sensing of peers."
 _BADGE = 8.5

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 
-from visa_agent.codegen.text import plain
 from visa_agent.report.diagrams.labels import (
     EFFECT_COLOURS,
     agent_name,
@@ -27,6 +26,7 @@ from visa_agent.report.drawing import (
 from visa_agent.spec.bound import Activation, AgentType, BoundSpec
 from visa_agent.spec.model import TerminationRow
 from visa_agent.spec.words import is_empty
+from visa_agent.targets.text import plain
 
 CAPTION = (
     "One tick. A solid arrow activates a function, under the condition in brackets; a dashed one "

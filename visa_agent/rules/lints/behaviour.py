@@ -10,7 +10,7 @@ from visa_agent.spec import vocabulary
 from visa_agent.spec.bound import Action, AgentType, Variable
 from visa_agent.spec.mentions import symbols_in
 from visa_agent.spec.tokens import tokenise
-from visa_agent.spec.whose import picks_another_instance
+from visa_agent.spec.variable_owner import picks_another_instance
 from visa_agent.spec.words import cited_ids, plain_id, words
 
 _AT_THE_START = re.compile(r"\b(?:initial(?:ly|i[sz]ed)?|starts? (?:at|as|with))\b", re.IGNORECASE)

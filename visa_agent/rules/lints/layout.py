@@ -5,8 +5,8 @@ from collections.abc import Hashable, Iterable, Iterator
 from visa_agent.rules.context import Context, describe, listing, place, quote
 from visa_agent.rules.report import Finding
 from visa_agent.spec import vocabulary
-from visa_agent.spec.scope import name_key
-from visa_agent.spec.tables import BY_CODE
+from visa_agent.spec.symbol_table import name_key
+from visa_agent.spec.table_definitions import BY_CODE
 from visa_agent.spec.words import is_empty, plain_id, without_math
 
 _VOCABULARIES = {

@@ -8,11 +8,11 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from visa_agent.decoding import read_text
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE, write_atomic
+from visa_agent.base.decoding import read_text
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE, write_atomic
 from visa_agent.spec.model import Spec
-from visa_agent.spec.tables import TABLES
+from visa_agent.spec.table_definitions import TABLES
 
 __all__ = ["export_spec", "parse_markdown", "read_spec", "to_markdown", "write_spec"]
 

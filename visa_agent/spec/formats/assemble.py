@@ -20,7 +20,7 @@ from visa_agent.spec.formats.names import name_key, tables_named
 from visa_agent.spec.formats.recognise import Likeness, Match, recognise
 from visa_agent.spec.formats.rows import RowReader, add_termination_logic
 from visa_agent.spec.model import Equation, Note, ReadingProblem, Spec
-from visa_agent.spec.tables import TABLES, Table
+from visa_agent.spec.table_definitions import TABLES, Table
 
 NOTES_HEADING = re.compile(r"Notes(?: on (.+))?", re.DOTALL)
 _LOGIC = re.compile(r"(?:- )?(?:Termination|Stop) logic ?[:.=—–] ?(.+)", re.DOTALL | re.IGNORECASE)

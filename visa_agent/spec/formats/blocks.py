@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.spec.model import ReadingProblem
 
 MAX_NESTING = 50

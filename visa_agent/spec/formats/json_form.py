@@ -7,12 +7,12 @@ from json.decoder import JSONObject  # type: ignore[attr-defined]
 from json.scanner import py_make_scanner  # type: ignore[attr-defined]
 from typing import Any
 
-from visa_agent.errors import VisaError
+from visa_agent.base.errors import VisaError
 from visa_agent.spec.formats.blocks import MAX_NESTING, too_deep
 from visa_agent.spec.formats.names import LOGIC, match_columns, required_fields, tables_named
 from visa_agent.spec.formats.rows import add_termination_logic
 from visa_agent.spec.model import Note, ReadingProblem, Spec
-from visa_agent.spec.tables import BY_FIELD, TABLES, Table
+from visa_agent.spec.table_definitions import BY_FIELD, TABLES, Table
 
 _STRING = r'"(?:[^"\\]|\\.)*+"?'
 _BRACKET = re.compile(rf"{_STRING}|[\[\]{{}}]", re.DOTALL)

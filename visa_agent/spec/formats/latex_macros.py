@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from visa_agent.errors import VisaError
-from visa_agent.files import MEGABYTE
+from visa_agent.base.errors import VisaError
+from visa_agent.base.files import MEGABYTE
 from visa_agent.spec.formats.blocks import MAX_NESTING
 from visa_agent.spec.formats.latex_syntax import UNPARSED, without_comments
 

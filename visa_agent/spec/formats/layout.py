@@ -12,7 +12,7 @@ from visa_agent.spec.formats.names import EXTRA_PREFIX, match_columns, name_key,
 from visa_agent.spec.formats.recognise import SPANNING_LABELS
 from visa_agent.spec.formats.rows import bare_number, is_agent_heading, is_placeholder
 from visa_agent.spec.model import Equation, Spec
-from visa_agent.spec.tables import TABLES, Table
+from visa_agent.spec.table_definitions import TABLES, Table
 
 _MOST_OPEN_COLUMNS = 40
 """Rows that share few columns go into separate grids, which would otherwise be mostly blank."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import cache, lru_cache
 
 from visa_agent.spec.formats.blocks import Literal
-from visa_agent.spec.tables import BY_CODE, TABLES, Table
+from visa_agent.spec.table_definitions import BY_CODE, TABLES, Table
 
 EXTRA_PREFIX = "Extra: "
 LOGIC = "termination_logic"

@@ -5,7 +5,7 @@ from enum import IntEnum
 
 from visa_agent.spec.formats.blocks import Grid, GridRow, Literal
 from visa_agent.spec.formats.names import match_columns, name_key, required_fields
-from visa_agent.spec.tables import BY_CODE, TABLES, Table
+from visa_agent.spec.table_definitions import BY_CODE, TABLES, Table
 
 _HEADER_WITHIN = 4
 """A title or a row of spanning labels may stand above the header."""

@@ -13,7 +13,7 @@ from visa_agent.spec.formats.names import (
     required_fields,
 )
 from visa_agent.spec.model import Note, ReadingProblem, SensingCell, Spec
-from visa_agent.spec.tables import Table
+from visa_agent.spec.table_definitions import Table
 
 _PLACEHOLDER = re.compile(r"[-–—.… ]*|\(?(?:none|empty|n/?a)\)?\.?", re.IGNORECASE)
 _REMARKS = {"note", "comment", "remark", "description"}

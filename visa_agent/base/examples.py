@@ -1,0 +1,25 @@
+"""The bundled examples: a description each, and a transcript of model-written replies."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from visa_agent.base.bundled import bundled
+from visa_agent.base.errors import VisaError
+
+
+@dataclass(frozen=True)
+class Example:
+    name: str
+    description: Path
+    transcript: Path
+
+
+def example_names() -> list[str]:
+    return sorted(path.parent.name for path in bundled("examples").glob("*/odd.md"))
+
+
+def open_example(name: str) -> Example:
+    if name not in example_names():
+        raise VisaError(f"There is no example {name!r}. There are: {', '.join(example_names())}.")
+    folder = bundled("examples") / name
+    return Example(name, folder / "odd.md", folder / "transcript.jsonl")

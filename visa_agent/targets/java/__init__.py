@@ -1,0 +1,64 @@
+"""Plain Java, built with javac alone."""
+
+from itertools import islice
+from pathlib import Path
+
+from visa_agent.base.errors import VisaError
+from visa_agent.base.progress import Progress
+from visa_agent.plan.blueprint import Blueprint
+from visa_agent.sandbox import Sandbox
+from visa_agent.targets import Build, Program
+from visa_agent.targets.bodies import Body, Fault
+from visa_agent.targets.java import source_text
+from visa_agent.targets.java.checking import find_faults
+from visa_agent.targets.java.compiler import class_path, compile_project
+from visa_agent.targets.java.jdk import find_jdk
+from visa_agent.targets.java.rendering import Renderer
+from visa_agent.targets.java.sources import Sources
+
+_ERRORS_SHOWN = 10
+
+
+class JavaTarget:
+    name = "java"
+    language = "java"
+
+    def require_tools(self) -> None:
+        find_jdk()
+
+    def scaffold(self, blueprint: Blueprint) -> dict[str, str]:
+        return Renderer(blueprint, {}).scaffold()
+
+    def render(self, blueprint: Blueprint, bodies: dict[str, Body]) -> dict[str, str]:
+        return Renderer(blueprint, bodies).project()
+
+    def syntax_problem(self, code: str) -> str | None:
+        return source_text.syntax_problem(code)
+
+    def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
+        compiled = compile_project(project, find_jdk(), sandbox)
+        return find_faults(project, blueprint, compiled.findings())
+
+    def blame(self, project: Path, blueprint: Blueprint, error_output: str) -> Fault:
+        return Sources(project, blueprint).blame(error_output)
+
+    def program(
+        self, project: Path, sandbox: Sandbox, progress: Progress, build: Build | None = None
+    ) -> Program:
+        """Java is always compiled, whatever `build` asks."""
+        jdk = find_jdk()
+        compiled = compile_project(project, jdk, sandbox)
+        if not compiled.jars:
+            errors = islice(
+                (one for one in compiled.findings() if one.act == "error"), _ERRORS_SHOWN
+            )
+            listed = "".join(f"\n  {one.file}:{one.line}: {one.subject}" for one in errors)
+            raise VisaError(f"The project in {project} does not compile:{listed}")
+        main = ("project.Main", f"--data-folder={project / 'data'}")
+        argv = jdk.java(
+            "-ea", "-XX:-OmitStackTraceInFastThrow", "-cp", class_path(compiled.jars), *main
+        )
+        return Program(argv, [project, *compiled.jars, jdk.home], engine=f"Java {jdk.version}")
+
+
+TARGET = JavaTarget()

@@ -1,0 +1,67 @@
+"""Writes a project's files without ever overwriting what a user changed."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+
+from visa_agent.base.files import digest, digest_json, write_atomic
+from visa_agent.base.folder import RunFolder
+
+_CACHES = ("__pycache__", "venv")
+
+
+def write_files(root: Path, files: Mapping[str, str]) -> None:
+    for name, text in files.items():
+        write_atomic(root / name, text)
+
+
+def save_project(folder: RunFolder, files: Mapping[str, str]) -> list[str]:
+    """Returns the edited files that are now out of date; each new version is saved as NAME.new."""
+    ours: dict[str, list[str]] = folder.recall("generated") or {}
+    new = {name: digest(text) for name, text in files.items()}
+    kept: list[str] = []
+    writes: dict[str, str] = {}
+    for name, text in files.items():
+        path = folder.project / name
+        found = digest(path.read_bytes()) if path.is_file() else None
+        if found is None or (found != new[name] and found in ours.get(name, [])):
+            writes[name] = text
+        elif found != new[name] and new[name] not in ours.get(name, []):
+            kept.append(name)
+            writes[f"{name}.new"] = text
+    # Should this be killed half-way, both versions of each file are known to be ours.
+    pending = {name: [*ours.get(name, []), new[name]] for name in writes if name in new}
+    folder.record(generated=ours | pending)
+    write_files(folder.project, writes)
+    for path in project_files(folder.project):
+        name = path.relative_to(folder.project).as_posix()
+        if name in ours and name not in new and digest(path.read_bytes()) in ours[name]:
+            path.unlink()
+    folder.record(generated={name: [hashed] for name, hashed in new.items()})
+    return kept
+
+
+def project_files(project: Path) -> list[Path]:
+    found: list[Path] = []
+    for directory, folders, names in os.walk(project):
+        folders[:] = [name for name in folders if name[0] != "." and name not in _CACHES]
+        paths = [Path(directory, name) for name in names if name[0] != "."]
+        found += [path for path in paths if path.is_file() and not path.is_symlink()]
+    return sorted(found)
+
+
+def fingerprint(project: Path) -> str:
+    """Changes with anything in the project that could change a run."""
+    return digest_json(
+        {
+            path.relative_to(project).as_posix(): digest(path.read_bytes())
+            for path in project_files(project)
+            if path.suffix not in (".md", ".new")
+        }
+    )
+
+
+def source_text(project: Path) -> str:
+    """All of the project's own code, to be searched and never run."""
+    sources = [path for path in project_files(project) if path.suffix in (".py", ".java")]
+    return "\n".join(path.read_text(encoding="utf-8", errors="replace") for path in sources)

@@ -1,0 +1,49 @@
+"""Plain Python, on the standard library alone."""
+
+from pathlib import Path
+
+from visa_agent.base.progress import Progress
+from visa_agent.plan.blueprint import Blueprint
+from visa_agent.sandbox import Sandbox
+from visa_agent.targets import Build, Program
+from visa_agent.targets.bodies import Body, Fault
+from visa_agent.targets.python import engines, restrictions, static_check, strict_run
+from visa_agent.targets.python.rendering import Renderer, copied_package, runtime_files
+from visa_agent.targets.python.sources import Sources
+from visa_agent.targets.python.tools import tidy
+
+
+class PythonTarget:
+    name = "python"
+    language = "python"
+
+    def require_tools(self) -> None:
+        """Everything that it needs is installed with visa-agent."""
+
+    def scaffold(self, blueprint: Blueprint) -> dict[str, str]:
+        renderer = Renderer(blueprint, {})
+        shown = ["config.py", "model.py"] + (["data/loaders.py"] if blueprint.datasets else [])
+        return tidy({name: renderer.fill(name) for name in shown} | renderer.files_with_bodies())
+
+    def render(self, blueprint: Blueprint, bodies: dict[str, Body]) -> dict[str, str]:
+        generated = tidy(Renderer(blueprint, bodies).generated_files())
+        return generated | runtime_files(blueprint) | copied_package("scoring")
+
+    def syntax_problem(self, code: str) -> str | None:
+        return restrictions.syntax_problem(code)
+
+    def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
+        sources = Sources(project, blueprint)
+        faults = static_check.check_source(project, blueprint, sources)
+        return faults or strict_run.check_run(project, blueprint, sources, sandbox)
+
+    def blame(self, project: Path, blueprint: Blueprint, error_output: str) -> Fault:
+        return strict_run.blame(project, Sources(project, blueprint), error_output)
+
+    def program(
+        self, project: Path, sandbox: Sandbox, progress: Progress, build: Build | None = None
+    ) -> Program:
+        return engines.choose(project, sandbox, progress, build or Build("never"))
+
+
+TARGET = PythonTarget()

@@ -1,0 +1,59 @@
+"""Finds the bodies in a generated project's source, so that a line can be blamed on one."""
+
+import ast
+from dataclasses import dataclass
+from pathlib import Path
+
+from visa_agent.plan.blueprint import Blueprint, Method
+from visa_agent.plan.names import snake_case
+from visa_agent.targets.bodies import SETUP, Fault
+
+
+@dataclass(frozen=True)
+class BodySource:
+    method: Method | None
+    """None for the set-up."""
+    file: str
+    node: ast.FunctionDef
+
+    @property
+    def function(self) -> str:
+        return self.method.id if self.method else SETUP
+
+    def holds(self, file: str, line: int) -> bool:
+        return file == self.file and self.node.lineno <= line <= (self.node.end_lineno or line)
+
+
+class Sources:
+    def __init__(self, project: Path, blueprint: Blueprint) -> None:
+        self._project = project
+        self._lines: dict[str, list[str]] = {}
+        self.bodies = [self._find(None, "initialisation.py", "set_up")]
+        for method in blueprint.methods.values():
+            file = f"agents/{snake_case(method.owner.name)}.py"
+            self.bodies.append(self._find(method, file, method.name))
+
+    @property
+    def files(self) -> list[str]:
+        return list(dict.fromkeys(body.file for body in self.bodies))
+
+    def body_at(self, file: str, line: int) -> BodySource | None:
+        return next((body for body in self.bodies if body.holds(file, line)), None)
+
+    def fault(self, file: str, line: int, message: str) -> Fault:
+        body = self.body_at(file, line)
+        code = "".join(self._read(file)[line - 1 : line]).strip()
+        return (
+            Fault(body.function, message, code) if body else Fault("", f"{file}: {message}", code)
+        )
+
+    def _read(self, file: str) -> list[str]:
+        if file not in self._lines:
+            self._lines[file] = (self._project / file).read_text(encoding="utf-8").split("\n")
+        return self._lines[file]
+
+    def _find(self, method: Method | None, file: str, name: str) -> BodySource:
+        # The walk is breadth first, so a method is met before any helper nested in a body.
+        nodes = ast.walk(ast.parse("\n".join(self._read(file))))
+        found = next(n for n in nodes if isinstance(n, ast.FunctionDef) and n.name == name)
+        return BodySource(method, file, found)
