@@ -8,7 +8,7 @@ import pytest
 import visa_agent
 from visa_agent.rules.rule_pages import EXAMPLE
 
-PAGE = Path(__file__).parents[1] / "docs" / "api.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "api.md"
 
 
 def test_the_documented_examples(tmp_path, monkeypatch):

@@ -18,7 +18,7 @@ from visa_agent.cli.app import build_app, main
 from visa_agent.llm.transcript import Transcript
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 (EPIDEMIC,) = find_tasks(None, ["epidemic"])
 # These take minutes or need a server, so they are only parsed here. Other tests run their like.
 RUN_ELSEWHERE = re.compile(r"--example|--scheduler|--base-url|--references|in-java|^bench$|^mcp")
@@ -37,7 +37,7 @@ def test_the_tutorial_goes_as_it_says(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copy(EPIDEMIC.description, "odd.md")
     replies = [entry.reply for entry in Transcript(EPIDEMIC.transcript("visa")).entries.values()]
-    tutorial, printed = ROOT / "docs/tutorial.md", ""
+    tutorial, printed = ROOT / "docs/guide/tutorial.md", ""
     for command in commands_in(tutorial):
         while (finished := cli(*command)).code == 3:
             printed += finished.err

@@ -9,7 +9,7 @@ import typer
 from visa_agent.base.files import write_atomic
 from visa_agent.cli.app import build_app, command_function
 
-PAGE = Path(__file__).parents[2] / "docs" / "commands.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference" / "commands.md"
 
 _OPENING = """# Commands
 
