@@ -62,6 +62,7 @@ def workspace(tmp_path_factory):
         with pytest.raises(SystemExit) as stop:
             main(list(map(str, command)))
         assert not stop.value.code
+    shutil.copytree(run, root / "visa-runs/rebellion")
     (root / "my-model").mkdir()
     for name in ("odd.md", "equations.md", "my-model/odd.md"):
         shutil.copy(EPIDEMIC.description, root / name)
