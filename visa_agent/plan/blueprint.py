@@ -202,6 +202,8 @@ class Blueprint:
     """By the class name of their rows."""
     methods: dict[str, Method] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
+    step_order: str = ""
+    """In a build of variants: the parameter that lists which Steps run, by position from 1."""
     after_setup: list[Method] = field(default_factory=list)
     measures: list[Measure] = field(default_factory=list)
     probes: list[Probe] = field(default_factory=list)
