@@ -17,7 +17,7 @@ from visa_agent.llm.exchange import ExchangeProvider
 from visa_agent.llm.keys import hide_keys
 from visa_agent.llm.ledger import Ledger
 from visa_agent.llm.parsing import UnusableReply, parse_reply
-from visa_agent.llm.provider import Provider, ProviderError, Request
+from visa_agent.llm.provider import NobodyToAsk, Provider, ProviderError, Request
 from visa_agent.llm.replay import ReplayProvider
 from visa_agent.llm.schema import reply_schema
 from visa_agent.llm.templates import render_shared, render_step
@@ -98,6 +98,24 @@ class Conversation:
             if is_new:
                 more = f" (and {len(problems) - 1} more)" if problems[1:] else ""
                 self._progress.note(f"Asking {step} again, with the problems: {problems[0]}{more}")
+
+    def ask_if_possible(
+        self,
+        step: str,
+        reply_type: type[T],
+        *,
+        inputs: Mapping[str, object],
+        context: Mapping[str, object] = MappingProxyType({}),
+        verify: Callable[[T], list[str]] | None = None,
+        attempts: int = 3,
+    ) -> T | None:
+        """As `ask`, for a reply that the command can do without. None if nobody can give it."""
+        try:
+            return self.ask(
+                step, reply_type, inputs=inputs, context=context, verify=verify, attempts=attempts
+            )
+        except NobodyToAsk:
+            return None
 
     @property
     def tokens_spent(self) -> int:

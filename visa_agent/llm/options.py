@@ -13,7 +13,7 @@ from visa_agent.base.progress import Progress
 from visa_agent.llm.conversation import Conversation
 from visa_agent.llm.exchange import ExchangeProvider
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
-from visa_agent.llm.provider import Provider
+from visa_agent.llm.provider import NobodyToAsk, Provider, Reply, Request
 from visa_agent.llm.replay import ReplayProvider
 
 PROVIDERS = ("anthropic", "openai", "exchange", "replay")
@@ -25,6 +25,10 @@ _WAYS_WITHOUT_A_KEY = (
     "  For a local server, add --base-url URL --model NAME.\n"
     "  To see a whole run with no model at all: visa-agent reproduce --example rebellion"
 )
+_NOT_CONFIGURED = (
+    "No language model is configured. Set ANTHROPIC_API_KEY or OPENAI_API_KEY.\n"
+    + _WAYS_WITHOUT_A_KEY
+)
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,11 @@ class ProviderOptions:
     transcript: Path | None = None
     max_tokens: int | None = None
     """The budget to give `Conversation`."""
+
+
+class _Nobody:
+    def complete(self, request: Request, progress: Progress) -> Reply:
+        raise NobodyToAsk(_NOT_CONFIGURED)
 
 
 def open_provider(options: ProviderOptions, folder: RunFolder) -> Provider:
@@ -57,10 +66,15 @@ def open_provider(options: ProviderOptions, folder: RunFolder) -> Provider:
 
 @contextmanager
 def conversing(
-    options: ProviderOptions, folder: RunFolder, progress: Progress
+    options: ProviderOptions, folder: RunFolder, progress: Progress, *, optional: bool = False
 ) -> Iterator[Conversation]:
-    """A conversation whose usage is reported at the end, even if the work fails."""
-    provider = open_provider(options, folder)
+    """A conversation whose usage is reported at the end, even if the work fails.
+
+    An `optional` one needs no provider, and then has only the folder's saved replies.
+    """
+    chosen = options.provider or options.transcript or options.base_url
+    absent = optional and not chosen and not any(map(find_key, KEY_VARIABLES))
+    provider = _Nobody() if absent else open_provider(options, folder)
     conversation = Conversation(provider, folder, progress, token_budget=options.max_tokens)
     try:
         yield conversation
@@ -76,10 +90,7 @@ def _implied_provider(options: ProviderOptions) -> str:
         return "openai"
     keyed = [vendor for vendor in KEY_VARIABLES if find_key(vendor)]
     if not keyed:
-        raise VisaError(
-            "No language model is configured. Set ANTHROPIC_API_KEY or OPENAI_API_KEY.\n"
-            + _WAYS_WITHOUT_A_KEY
-        )
+        raise VisaError(_NOT_CONFIGURED)
     if options.model and not options.model.startswith("claude") and "openai" in keyed:
         return "openai"
     return keyed[0]

@@ -16,6 +16,10 @@ class ProviderError(VisaError):
     """The provider gave no whole reply."""
 
 
+class NobodyToAsk(ProviderError):
+    """No provider is configured, or the transcript being replayed lacks the reply."""
+
+
 @dataclass(frozen=True)
 class Request:
     step: str

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.progress import Progress
-from visa_agent.llm.provider import ProviderError, Reply, Request
+from visa_agent.llm.provider import NobodyToAsk, Reply, Request
 from visa_agent.llm.transcript import Transcript
 
 
@@ -19,7 +19,7 @@ class ReplayProvider:
     def complete(self, request: Request, progress: Progress) -> Reply:
         entry = self.recording.entries.get(request.key)
         if entry is None:
-            raise ProviderError(
+            raise NobodyToAsk(
                 f"{self.recording.path} has no reply to {request.step} for this input. "
                 f"{self._why_missing(request)} To ask afresh, use --provider exchange, anthropic "
                 "or openai without --transcript; the replies saved so far are kept."
