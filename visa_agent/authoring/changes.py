@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 from visa_agent.authoring.named_cells import Cells, heading, row_label, rows_of, table_code
-from visa_agent.authoring.numbers import NUMERIC_CELLS, stated_numbers
 from visa_agent.authoring.replies import Edit
 from visa_agent.spec.model import Spec, Strict
+from visa_agent.spec.numbers import NUMERIC_CELLS, stated_numbers
 
 _NOTHING = re.compile(r"[\s$∅—–-]*(\\(emptyset|varnothing)|none|n/a)?[\s$.]*", re.IGNORECASE)
 _EVERYTHING = re.compile(r"(^|[,;])[\s$\\]*(\*|∗|ast\b|star\b|all\b)", re.IGNORECASE)

@@ -8,9 +8,9 @@ from itertools import count
 
 from visa_agent.authoring.listing import source_lines
 from visa_agent.authoring.named_cells import Cells, is_blank, row_label, rows_of
-from visa_agent.authoring.numbers import NUMERIC_CELLS, possible_numbers, stated_numbers
 from visa_agent.authoring.patching import Patched
 from visa_agent.spec.model import AssumptionRow, Spec
+from visa_agent.spec.numbers import NUMERIC_CELLS, possible_numbers, stated_numbers
 from visa_agent.spec.table_definitions import BY_FIELD, TABLES
 
 ASSUMED = "assumed"

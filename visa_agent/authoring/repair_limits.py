@@ -11,11 +11,11 @@ from collections.abc import Iterator, Sequence
 
 from visa_agent.authoring.changes import list_changes
 from visa_agent.authoring.named_cells import LOGIC, Cells, heading, is_blank, rows_of
-from visa_agent.authoring.numbers import stated_numbers
 from visa_agent.authoring.patching import Patched, apply_edits, describe, malformed
 from visa_agent.authoring.replies import Edit
 from visa_agent.rules import CheckReport, Finding, check_spec
 from visa_agent.spec.model import Spec
+from visa_agent.spec.numbers import stated_numbers
 from visa_agent.spec.table_definitions import BY_CODE
 
 # These change results without mattering to most rules, so naming their row is not enough.

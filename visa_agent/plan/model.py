@@ -131,6 +131,22 @@ class ProbePlan(Strict):
     """The variable to read afterwards. Empty means the value that the function returns."""
 
 
+class WatchPlan(Strict):
+    """Looks at single calls of a scheduled function, as they happen in a run."""
+
+    name: str
+    function: str
+    """An f-ID."""
+    when: str = ""
+    """Which calls to look at: a quick test of the agent's own variables. Empty means any."""
+    before: list[Setting] = []
+    """Values to note just before the call, under names that later expressions can use."""
+    keep_if: str = ""
+    """Tested just after the call. A call that does not meet it gives no value."""
+    value: str
+    """A number or a truth value, worked out just after the call."""
+
+
 class StopPlan(Strict):
     id: str
     condition: str
@@ -145,6 +161,13 @@ class HookPlan(Strict):
     name: str
     reason: str
     functions: list[str]
+
+
+class ExceptionPlan(Strict):
+    about: str
+    """The label, in square brackets, of the departure from the spec that a check reported."""
+    reason: str
+    """Why the plan is right all the same. The user sees it."""
 
 
 class Plan(Strict):
@@ -169,6 +192,8 @@ class Plan(Strict):
     scenarios: list[ScenarioPlan] = []
     observations: list[ObservationPlan] = []
     probes: list[ProbePlan] = []
+    watches: list[WatchPlan] = []
     criteria: list[Criterion] = []
     assumptions: list[str] = []
     """Everything that the plan adds to the spec."""
+    exceptions: list[ExceptionPlan] = []

@@ -40,9 +40,8 @@ def plan_content(plan: Plan) -> dict[str, Any]:
 
 def behaviour_digest(plan: Plan) -> str:
     """Of the parts that a project's runs depend on."""
-    return digest_json(
-        plan.model_dump(mode="json", exclude_defaults=True, exclude={"criteria", "assumptions"})
-    )
+    remarks = {"criteria", "assumptions", "exceptions"}
+    return digest_json(plan.model_dump(mode="json", exclude_defaults=True, exclude=remarks))
 
 
 def read_plan(path: Path) -> Plan:

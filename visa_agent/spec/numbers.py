@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal, DecimalException
 
 # The cells whose numbers drive a simulation or its verdicts.
@@ -56,6 +56,7 @@ _LABELS = re.compile(
     r"|\b(?:Eqs?|Equations?|Steps?|Table|Fig|Figure)\b[.~ ]*\(?\d+\w?\)?(?:(?:,| and|-) ?\(\d+\))*"
 )
 MAX_DIGITS = 40
+_CONTEXT = 120
 
 
 @dataclass(frozen=True)
@@ -63,16 +64,22 @@ class Stated:
     text: str
     readings: frozenset[Decimal]
     """`5%` can be found in a source as 5 or as 0.05."""
+    before: str = field(default="", compare=False)
+    after: str = field(default="", compare=False)
+    """The text on either side, without LaTeX commands or subscripts."""
 
 
 def stated_numbers(cell: str) -> list[Stated]:
     """The numbers in one of our cells, which use a decimal point. Signs are left aside."""
     found = []
     text = _tidy(_LABELS.sub(" ", re.sub(r"(?<=\d)(\{,\}|\\,)(?=\d{3})", "", cell)))
-    for match in _STATED.finditer(re.sub(r"\\[a-zA-Z]+", " ", text)):
+    text = re.sub(r"\\[a-zA-Z]+", " ", text)
+    for match in _STATED.finditer(text):
         if readings := _readings(match["digits"].replace(",", ""), match["exponent"]):
             hundredths = {value / 100 for value in readings if match["percent"]}
-            found.append(Stated(match[0].strip(), frozenset(readings | hundredths)))
+            start, end = match.span()
+            around = text[max(0, start - _CONTEXT) : start], text[end : end + _CONTEXT]
+            found.append(Stated(match[0].strip(), frozenset(readings | hundredths), *around))
     return found
 
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from visa_agent.authoring.numbers import possible_numbers, stated_numbers
+from visa_agent.spec.numbers import possible_numbers, stated_numbers
 
 
 def occurs(cell, passage):
