@@ -1,0 +1,88 @@
+"""Holds a version to the 19 rules, and its bodies to T3 and T4."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from visa_agent.authoring.listing import list_findings
+from visa_agent.base.files import digest_json, write_json
+from visa_agent.base.folder import FORMAT_VERSION, RunFolder, read_stored_json
+from visa_agent.rules import check_spec
+from visa_agent.sandbox import Sandbox, scratch_folder
+from visa_agent.spec.formats import parse_markdown, to_markdown
+from visa_agent.spec.model import Spec
+from visa_agent.variants.runner import write_project
+from visa_agent.variants.version import Version
+
+
+@dataclass(frozen=True)
+class Checker:
+    """What was already wrong with the base is not held against a version of it."""
+
+    base: Version
+    folder: RunFolder
+    sandbox: Sandbox
+
+    def problems(self, version: Version) -> list[str]:
+        return self.rule_problems(version.spec) or self._conformance_problems(version)
+
+    @cached_property
+    def _broken_already(self) -> set[str]:
+        return {rule.id for rule in check_spec(self.base.spec).rules if rule.status != "pass"}
+
+    def rule_problems(self, spec: Spec) -> list[str]:
+        if spec is self.base.spec:
+            return []
+        findings = list_findings(check_spec(parse_markdown(to_markdown(spec))))
+        return [one for one in findings if one.split()[0] not in self._broken_already]
+
+    def _conformance_problems(self, version: Version) -> list[str]:
+        if not self._may_depart(version):
+            return []
+        path = self.folder.root / "variants" / "conformance.json"
+        known = read_stored_json(path) if path.exists() else {}
+        key = digest_json(
+            [version.digest, version.target.name, version.spec.content()["functions"]]
+        )
+        if key not in known:
+            with scratch_folder() as project:
+                write_project(version, self.folder, project)
+                faults = version.target.inspect(project, version.blueprint, self.sandbox)
+            left = (self.folder.recall("code") or {}).get("faults", [])
+            before = {(fault["function"], fault["message"]) for fault in left}
+            known[key] = [str(one) for one in faults if (one.function, one.message) not in before]
+            write_json(path, known | {"format_version": FORMAT_VERSION})
+        return list(known[key])
+
+    def _may_depart(self, version: Version) -> bool:
+        """Conformance depends on the bodies, the permissions, and who is called simultaneously."""
+        base, blueprint = self.base, version.blueprint
+        calls = any(
+            one.on_demand and one.function.self_writes for one in blueprint.methods.values()
+        )
+        parts = {"agents", "functions", "networks", "datasets"}
+        return (
+            any(_words(version, name) != _words(base, name) for name in version.bodies)
+            or version.permissions != base.permissions
+            or _declared(version, parts) != _declared(base, parts)
+            or (calls and not _simultaneous(version) <= _simultaneous(base))
+        )
+
+
+def _words(version: Version, function: str) -> str | None:
+    """A body, but for whether its comparisons are strict, which changes nothing that it touches."""
+    if function not in version.bodies:
+        return None
+    return version.code(function).replace(" <= ", " < ").replace(" >= ", " > ")
+
+
+def _declared(version: Version, parts: set[str]) -> object:
+    content = version.plan.model_dump(include=parts)
+    for agent in content["agents"]:
+        for variable in agent["variables"]:
+            variable["value"] = bool(variable["value"])
+    return content
+
+
+def _simultaneous(version: Version) -> set[str]:
+    steps = version.blueprint.steps
+    return {call.method.id for step in steps if step.snapshots for call in step.calls}
