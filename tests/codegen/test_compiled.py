@@ -157,7 +157,9 @@ def test_a_build_that_changes_the_results_is_neither_used_nor_kept(project, tool
     honest = engines._Builder._try
 
     def drifting(self, built=None, ticks=()):
-        return [one.model_copy(update={"digest": str(built)}) for one in honest(self, None, ticks)]
+        return [
+            one.model_copy(update={"probes": {"": str(built)}}) for one in honest(self, None, ticks)
+        ]
 
     monkeypatch.setattr(compiler, "compile_sources", lambda *_: {"unused": b"."})
     monkeypatch.setattr(engines._Builder, "_try", drifting)

@@ -69,8 +69,8 @@ def public_copy():
     with scratch_folder() as folder:
         package = Path(visa_agent.__file__).parent
         shutil.copytree(package / "sandbox", folder / "visa_agent" / "sandbox")
-        for name in ("__init__.py", "errors.py", "files.py"):
-            shutil.copy(package / name, folder / "visa_agent")
+        shutil.copytree(package / "base", folder / "visa_agent" / "base")
+        shutil.copy(package / "__init__.py", folder / "visa_agent")
         shutil.copytree(Path(__file__).with_name("programs"), folder, dirs_exist_ok=True)
         for path in (folder, *folder.rglob("*")):
             path.chmod(0o755)

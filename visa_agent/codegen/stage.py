@@ -7,6 +7,7 @@ from visa_agent.base.errors import StageFailed
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
+from visa_agent.codegen.examining import Examiner
 from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer
 from visa_agent.experiments.data import bind_data, unbound_data
 from visa_agent.llm import Conversation
@@ -79,10 +80,11 @@ def generate_code(
     write_json(folder.check, report.model_dump(mode="json"))
     blueprint = make_plan(spec, report, folder, conversation, progress)
     bind_data(folder, blueprint.plan, options.data)
-    language, data = options.target.language, folder.project / "data"
+    language = options.target.language
     written = folder.recall("bodies") or {}
     earlier = written.get(language, [])
-    writer = Writer(blueprint, options.target, conversation, sandbox, progress, data, earlier)
+    examiner = Examiner(folder, blueprint, options.target, sandbox, progress)
+    writer = Writer(blueprint, options.target, conversation, examiner, progress, earlier)
     draft = writer.write(options.rounds)
     kept = save_project(folder, draft.files)
     for name in kept:

@@ -1,22 +1,17 @@
 """Has the bodies written, tries them, and has what is wrong repaired, for a bounded time."""
 
-import shutil
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.progress import Progress
-from visa_agent.codegen.trial import TRIAL_TICKS, try_scenarios
-from visa_agent.experiments.replication import Blocked, Crashed, Runner
+from visa_agent.codegen.examining import Examiner
 from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.stage import plan_content, without_provenance
-from visa_agent.sandbox import Sandbox, scratch_folder
 from visa_agent.spec.formats import to_markdown
-from visa_agent.targets import TRIAL_LIMITS, Target
+from visa_agent.targets import Target
 from visa_agent.targets.bodies import SETUP, Bodies, Body, Fault, wanted_bodies
-from visa_agent.targets.project import write_files
 
 DEFAULT_ROUNDS = 4
 _FAULTS_SHOWN = 3
@@ -36,9 +31,8 @@ class Writer:
     blueprint: Blueprint
     target: Target
     conversation: Conversation
-    sandbox: Sandbox
+    examiner: Examiner
     progress: Progress
-    data_folder: Path
     earlier: list[dict[str, str]]
     """The bodies that this folder's project was last made from, if any."""
 
@@ -122,33 +116,8 @@ class Writer:
         return problems
 
     def _try(self, bodies: dict[str, Body], repairs: int) -> Draft:
-        self.progress.stage("Checking the code against T3 and T4")
         files = self.target.render(self.blueprint, bodies)
-        with scratch_folder() as project:
-            write_files(project, files)
-            for dataset in self.blueprint.plan.datasets:
-                for name in (f"{dataset.id}.json", f"{dataset.id}.csv"):
-                    if (self.data_folder / name).is_file():
-                        (project / "data").mkdir(exist_ok=True)
-                        shutil.copy(self.data_folder / name, project / "data")
-            faults = self.target.inspect(project, self.blueprint, self.sandbox)
-            return Draft(bodies, files, faults or self._trial(project), repairs)
-
-    def _trial(self, project: Path) -> list[Fault]:
-        self.progress.stage(f"Trial run of up to {TRIAL_TICKS} ticks")
-        program = self.target.program(project, self.sandbox, self.progress)
-        runner = Runner(program, self.sandbox, TRIAL_LIMITS)
-        try:
-            ticks = try_scenarios(runner, list(self.blueprint.scenarios))
-        except Blocked:
-            return []
-        except Crashed as crash:
-            if crash.limit:
-                return [Fault("", f"A trial of {TRIAL_TICKS} ticks did not end. {crash.limit}")]
-            return [self.target.blame(project, self.blueprint, crash.error_output)]
-        if ticks < TRIAL_TICKS:
-            self.progress.warn(f"The model is slow, so its trial was cut to {ticks} ticks.")
-        return []
+        return Draft(bodies, files, self.examiner.faults(files), repairs)
 
 
 def _interface(blueprint: Blueprint) -> dict[str, Any]:

@@ -99,7 +99,8 @@ class Experiment:
         """The results as they come. Leaving the block stops the runs that are in progress."""
         plan = read_plan(self.folder.plan)
         settings = tuple(by_identifier(plan, setting) for setting in self.batch.settings)
-        build = Build(self.batch.compile, count, self.batch.steps, settings, self.limits)
+        scenarios = chosen_scenarios(plan, self.batch)
+        build = Build(self.batch.compile, count, self.batch.steps, settings, self.limits, scenarios)
         project, target = self.folder.project.resolve(), self.folder.recall("target")
         work = Work(project, self.fingerprint, target, build, self.limits, self.batch.jobs)
         with (

@@ -24,6 +24,8 @@ class Journal:
 
     def _key(self, order: Order) -> str:
         run = [order.scenario, order.seed, sorted(order.options), order.keep]
+        if order.only is not None:
+            run.append(sorted(order.only))
         return digest_json([FORMAT_VERSION, self._fingerprint, *run])
 
     def has(self, order: Order) -> bool:
@@ -48,6 +50,8 @@ def open_journal(path: Path, fingerprint: str) -> Iterator[Journal]:
         raise VisaError(f"{path.parent} cannot be made: {error.strerror}.") from None
     try:
         with closing(sqlite3.connect(path, _LOCK_SECONDS, isolation_level=None)) as connection:
+            # A kill still loses nothing. Waiting for the disk would outlast a short run.
+            connection.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = TRUNCATE")
             connection.execute(
                 "CREATE TABLE IF NOT EXISTS runs (key TEXT PRIMARY KEY, record BLOB)"
             )

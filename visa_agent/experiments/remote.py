@@ -20,6 +20,7 @@ from visa_agent.base.progress import Progress
 from visa_agent.experiments.replication import Order, Result, Runner
 from visa_agent.experiments.workers import Work
 from visa_agent.sandbox import Job, Outcome, Sandbox, open_sandbox
+from visa_agent.sandbox.runner import Warden
 from visa_agent.targets.project import project_files
 
 MAX_PROJECT_BYTES = 200 * MEGABYTE
@@ -99,6 +100,9 @@ class _Stoppable(Sandbox):
             # Not an outcome, which a build would take for a fault of the project.
             raise RuntimeError("The command was stopped.")
         return outcome
+
+    def start(self, job: Job, in_turns: bool = False) -> Warden:
+        return self._sandbox.start(job, in_turns)
 
 
 class Site:

@@ -5,17 +5,16 @@ import re
 import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from visa_agent.base.errors import VisaError
-from visa_agent.base.files import MEGABYTE
 from visa_agent.runtime.launch import EXIT_INPUT, EXIT_MISSING
-from visa_agent.sandbox import Job, Limits, Sandbox, read_output, scratch_folder
+from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.scoring.records import parse_record
 from visa_agent.targets import Program
+from visa_agent.targets.launcher import Launcher, Wishes
 
-MAX_RECORD_BYTES = 200 * MEGABYTE
-_RECORD = "record.json"
 _TICK = re.compile(r"tick (\d{1,15}) of (\d{1,15})")
 _ERROR_LINES = 12
 
@@ -56,6 +55,8 @@ class Order:
     keep: Keep = "everything"
     point: int = 0
     """Its point's number, in a sweep."""
+    only: tuple[str, ...] | None = None
+    """The series to measure, outputs or not. None means all that `keep` covers."""
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,18 @@ class Result:
 
 @dataclass(frozen=True)
 class Runner:
+    """Safe to use from several threads. Close it to end the sandboxes that it keeps warm."""
+
     program: Program
     sandbox: Sandbox
     limits: Limits
+
+    @cached_property
+    def _launcher(self) -> Launcher:
+        return Launcher(self.program, self.sandbox, self.limits)
+
+    def close(self) -> None:
+        self._launcher.close()
 
     def run(
         self,
@@ -84,6 +94,7 @@ class Runner:
         options: Sequence[str] = (),
         on_progress: Callable[[float], None] | None = None,
         cancel: threading.Event | None = None,
+        wishes: Wishes | None = None,
     ) -> dict[str, Any]:
         """The run's record. `on_progress` hears the share of it that is done."""
 
@@ -91,22 +102,16 @@ class Runner:
             if on_progress and (tick := _TICK.fullmatch(line)):
                 on_progress(min(1.0, int(tick[1]) / max(1, int(tick[2]))))
 
-        argv = [*self.program.argv, f"--scenario={scenario}", f"--seed={seed}", *options]
         name = f"scenario {scenario}, seed {seed}"
-        with scratch_folder() as scratch:
-            program = self.program
-            job = Job(
-                [*argv, "--record", _RECORD], scratch, program.readable, self.limits, program.env
-            )
-            outcome = self.sandbox.run(job, on_line=on_line, cancel=cancel)
-            last_words = outcome.stderr.strip().rpartition("\n")[2][:2000]
-            if not outcome.problem and outcome.exit_code == EXIT_MISSING:
-                raise Blocked(last_words)
-            if not outcome.problem and outcome.exit_code == EXIT_INPUT:
-                raise VisaError(last_words.removeprefix("main.py: error: "))
-            if not outcome.ok:
-                raise Crashed(name, outcome.problem, outcome.stderr)
-            content = read_output(scratch, _RECORD, MAX_RECORD_BYTES)
+        options = [f"--scenario={scenario}", f"--seed={seed}", *options]
+        outcome, content = self._launcher.launch(options, wishes or {}, on_line, cancel)
+        last_words = outcome.stderr.strip().rpartition("\n")[2][:2000]
+        if not outcome.problem and outcome.exit_code == EXIT_MISSING:
+            raise Blocked(last_words)
+        if not outcome.problem and outcome.exit_code == EXIT_INPUT:
+            raise VisaError(last_words.removeprefix("main.py: error: "))
+        if not outcome.ok:
+            raise Crashed(name, outcome.problem, outcome.stderr)
         try:
             record: dict[str, Any] = json.loads(content, parse_constant=lambda _: None)
             parsed = parse_record(record)
@@ -119,18 +124,28 @@ class Runner:
     def attempt(
         self, order: Order, on_progress: Callable[[float], None] | None, cancel: threading.Event
     ) -> Result:
+        wishes = Wishes(keep=order.keep, only=order.only)
         try:
-            record = self.run(order.scenario, order.seed, order.options, on_progress, cancel)
+            record = self.run(
+                order.scenario, order.seed, order.options, on_progress, cancel, wishes
+            )
         except VisaError as error:
             return Result(order, {}, error.with_traceback(None))
-        if order.keep != "everything":
-            record = _outputs_of(record, slice(-1 if order.keep == "final" else 0, None))
-        return Result(order, record, None, self.sandbox.name, self.program.engine)
+        return Result(
+            order, _as_ordered(record, order), None, self.sandbox.name, self.program.engine
+        )
 
 
-def _outputs_of(record: dict[str, Any], kept: slice) -> dict[str, Any]:
+def _as_ordered(record: dict[str, Any], order: Order) -> dict[str, Any]:
+    """A program may have recorded more than was wished for."""
+    if order.only is not None:
+        record["outputs"] = [name for name in record["outputs"] if name in order.only]
+        record["series"] = {n: one for n, one in record["series"].items() if n in order.only}
+    if order.keep == "everything":
+        return record
+    kept = slice(-1 if order.keep == "final" else 0, None)
     series = {
         name: {part: record["series"][name][part][kept] for part in ("t", "values")}
-        for name in record["outputs"]
+        for name in record["outputs" if order.only is None else "series"]
     }
     return {"steps": record["steps"], "stopped_by": record.get("stopped_by"), "series": series}

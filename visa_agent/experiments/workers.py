@@ -16,7 +16,7 @@ from visa_agent.base.progress import Progress
 from visa_agent.experiments.replication import Order, Result, Runner
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.targets import Build, open_target
-from visa_agent.targets.project import fingerprint
+from visa_agent.targets.project import fingerprint, project_files
 
 POLL_SECONDS = 0.2
 
@@ -65,6 +65,15 @@ class _Threads:
         self._pool = ThreadPoolExecutor(self._size)
         self._cancel = threading.Event()
         self._shares: dict[Future[Result], list[float]] = {}
+        files = project_files(work.project)
+        self._watched = [*files, *{file.parent for file in files}]
+        self._checked: list[tuple[int, int]] | None = None
+
+    def _stamps(self) -> list[tuple[int, int]]:
+        try:
+            return [(seen.st_ctime_ns, seen.st_size) for seen in map(Path.stat, self._watched)]
+        except OSError:
+            return []
 
     def room(self) -> int:
         # A queue as long as the pool keeps it busy while results are being stored.
@@ -79,7 +88,10 @@ class _Threads:
             share[0] = done
 
         result = self._runner.attempt(order, on_progress, self._cancel)
-        self._work.require_unchanged()
+        # Reading every file takes longer than a short run does.
+        if (stamps := self._stamps()) != self._checked:
+            self._work.require_unchanged()
+            self._checked = stamps
         return result
 
     def collect(self) -> list[Result]:
@@ -94,6 +106,7 @@ class _Threads:
     def close(self) -> None:
         self._cancel.set()
         self._pool.shutdown(cancel_futures=True)
+        self._runner.close()
 
 
 @contextmanager

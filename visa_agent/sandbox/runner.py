@@ -9,8 +9,8 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
 from pathlib import Path
 
 from visa_agent.base.errors import VisaError
@@ -45,20 +45,23 @@ class Sandbox:
         `on_line` gets each line of standard output as it comes, in the calling thread.
         Raises VisaError if the command cannot be started. Safe to call from several threads.
         """
-        orders = _orders(job)
-        command = [sys.executable, "-I", "-S", "-c", _START_WARDEN, str(WARDEN.parent)]
-        command = self._isolate(orders, command)
-        printed = _Printed(job.limits.output_bytes, on_line)
+        printed = Printed(job.limits.output_bytes, on_line)
         started = time.monotonic()
-        with _Warden(command) as warden:
-            warden.send(marshal.dumps(vars(orders)))
+        with closing(self.start(job)) as warden:
             reason = warden.follow(printed, cancel, job.limits.wall_seconds)
         stdout, stderr = printed.finish()
-        exit_code, reason_given, failure = warden.report(stderr)
-        if failure:
-            raise VisaError(f"The sandbox ({self.name}) cannot start {job.argv[0]}: {failure}.")
+        exit_code, reason_given = warden.report(stderr)
         problem = describe(reason or reason_given, exit_code, stderr, job.limits)
         return Outcome(exit_code, stdout, stderr, time.monotonic() - started, problem)
+
+    def start(self, job: Job, in_turns: bool = False) -> "Warden":
+        """Set a job going. With `in_turns`, each byte sent renews its limits and reaches it."""
+        orders = _orders(job)
+        orders.in_turns = in_turns
+        command = [sys.executable, "-I", "-S", "-c", _START_WARDEN, str(WARDEN.parent)]
+        warden = Warden(self._isolate(orders, command), self.name, job.argv[0])
+        warden.send(marshal.dumps(vars(orders)))
+        return warden
 
     def _isolate(self, orders: Orders, warden_command: list[str]) -> list[str]:
         """Add this back end's isolation to the orders, and give the command that obeys them."""
@@ -94,7 +97,7 @@ def _orders(job: Job) -> Orders:
     )
 
 
-class _Printed:
+class Printed:
     """A job's two output streams, kept up to one limit for both."""
 
     def __init__(self, limit: int, on_line: Callable[[str], None] | None) -> None:
@@ -124,10 +127,11 @@ class _Printed:
         return kept
 
 
-class _Warden:
+class Warden:
     """Our end of a warden. It ends the job when its socket closes, as it does if we are killed."""
 
-    def __init__(self, command: list[str]) -> None:
+    def __init__(self, command: list[str], backend: str, program: str) -> None:
+        self._name, self._program = backend, program
         self._report = bytearray()
         self._line, theirs = socket.socketpair()
         # An interpreter installed outside the loader's path needs this to start.
@@ -146,11 +150,15 @@ class _Warden:
             except OSError as error:
                 self._line.close()
                 raise VisaError(f"The sandbox cannot start: {error.strerror}.") from None
+        assert self._process.stdout and self._process.stderr
+        self._streams = selectors.PollSelector()
+        ends = self._process.stdout.fileno(), self._process.stderr.fileno(), self._line.fileno()
+        for number, descriptor in enumerate(ends):
+            self._streams.register(descriptor, selectors.EVENT_READ, number)
 
-    def __enter__(self) -> "_Warden":
-        return self
-
-    def __exit__(self, *_: object) -> None:
+    def close(self) -> None:
+        if self._line.fileno() < 0:
+            return
         with self._process, self._line:
             self._ask_to_stop()
             self._line.settimeout(_GRACE_SECONDS)
@@ -160,37 +168,48 @@ class _Warden:
             if not self._report:
                 self._kill_session()
 
+    def is_waiting(self) -> bool:
+        """Whether the job is alive and has printed nothing since it was last followed."""
+        return len(self._streams.get_map()) == 3 and not self._streams.select(0)
+
     def send(self, orders: bytes) -> None:
         with suppress(ConnectionError):  # The report then says why the warden did not start.
             self._line.sendall(orders)
 
     def follow(
-        self, printed: _Printed, cancel: threading.Event | None, wall_seconds: float
+        self,
+        printed: Printed,
+        cancel: threading.Event | None,
+        wall_seconds: float,
+        until: Callable[[], bool] = lambda: False,
     ) -> str | None:
         """Collect output until the warden is done. Gives our reason, if it was we who stopped."""
-        assert self._process.stdout and self._process.stderr
         reason = None
         give_up = time.monotonic() + wall_seconds + _GRACE_SECONDS
-        with selectors.DefaultSelector() as streams:
-            streams.register(self._process.stdout, selectors.EVENT_READ, printed.add_stdout)
-            streams.register(self._process.stderr, selectors.EVENT_READ, printed.add_stderr)
-            streams.register(self._line, selectors.EVENT_READ, self._report.extend)
-            while streams.get_map():
-                busy = _read_ready(streams)
-                done = self._line.fileno() not in streams.get_map()
-                if printed.room < 0:
-                    return reason or "output"
-                if done and not (busy and self._report):
-                    break
-                if not busy and time.monotonic() > give_up:  # The warden itself is stuck.
-                    return reason or "time"
-                if cancel and cancel.is_set() and not (reason or done):
-                    reason = "cancelled"
-                    self._ask_to_stop()
+        receivers = printed.add_stdout, printed.add_stderr, self._report.extend
+        while self._streams.get_map():
+            finishing = until() and not reason
+            busy = _read_ready(self._streams, receivers, 0 if finishing else _POLL_SECONDS)
+            done = self._line.fileno() not in self._streams.get_map()
+            if printed.room < 0:
+                return reason or "output"
+            if (done and not (busy and self._report)) or (finishing and not busy):
+                break
+            if not busy and time.monotonic() > give_up:  # The warden itself is stuck.
+                return reason or "time"
+            if cancel and cancel.is_set() and not (reason or done):
+                reason = "cancelled"
+                self._ask_to_stop()
         return reason
 
-    def report(self, stderr: str) -> tuple[int, str | None, str | None]:
-        """The job's exit code, the limit that ended it, and why it could not start."""
+    def report(self, stderr: str) -> tuple[int, str | None]:
+        """The job's exit code and the limit that ended it. Raises if it could not start."""
+        exit_code, reason, failure = self._ending(stderr)
+        if failure:
+            raise VisaError(f"The sandbox ({self._name}) cannot start {self._program}: {failure}.")
+        return exit_code, reason
+
+    def _ending(self, stderr: str) -> tuple[int, str | None, str | None]:
         if self._report:
             exit_code, reason, failure = marshal.loads(self._report)
             return exit_code, reason, failure
@@ -212,16 +231,18 @@ class _Warden:
                     os.killpg(os.getpgid(pid), signal.SIGKILL)
 
 
-def _read_ready(streams: selectors.BaseSelector) -> bool:
+def _read_ready(
+    streams: selectors.BaseSelector, receivers: Sequence[Callable[[bytes], None]], seconds: float
+) -> bool:
     """Hand each waiting chunk to its stream's receiver. False if there was nothing to read."""
-    ready = streams.select(_POLL_SECONDS)
+    ready = streams.select(seconds)
     for stream, _ in ready:
         try:
             chunk = os.read(stream.fd, _CHUNK_BYTES)
         except ConnectionError:
             chunk = b""
         if chunk:
-            stream.data(chunk)
+            receivers[stream.data](chunk)
         else:
             streams.unregister(stream.fileobj)
     return bool(ready)

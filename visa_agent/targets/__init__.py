@@ -31,6 +31,8 @@ class Build:
     """Each is NAME=VALUE, as in a typical run of those ahead."""
     limits: Limits = TRIAL_LIMITS
     """Those of the runs ahead. A run that is only timed may not outlast them."""
+    scenarios: Sequence[str] = ()
+    """Those to time the model in. Empty means its first."""
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class Program:
     env: Mapping[str, str] = field(default_factory=dict)
     engine: str = "interpreted"
     """What runs the model, in words for the user."""
+    in_turns: bool = False
+    """Whether it can also be a `Session`'s job, and so make many runs for one start."""
 
 
 class Target(Protocol):

@@ -17,13 +17,13 @@ class StartError(Exception):
     pass
 
 
-def launch(orders: Orders) -> tuple[int, int | None]:
+def launch(orders: Orders, stdin: int | None) -> tuple[int, int | None]:
     """The process's id, which is also its group's, and the descriptor its requests come on."""
     ours, theirs = _socket.socketpair()
     pid = os.fork()
     if pid == 0:
         try:
-            _become_job(orders, theirs)
+            _become_job(orders, theirs, stdin)
         except Exception as error:
             theirs.sendall(str(getattr(error, "strerror", None) or error).encode())
         finally:
@@ -43,9 +43,9 @@ def launch(orders: Orders) -> tuple[int, int | None]:
             return pid, listener
 
 
-def _become_job(orders: Orders, warden: _socket.socket) -> None:
+def _become_job(orders: Orders, warden: _socket.socket, stdin: int | None) -> None:
     os.setpgid(0, 0)
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY) if stdin is None else stdin, 0)
     os.chdir(orders.scratch)
     os.umask(0o022)
     signal.pthread_sigmask(signal.SIG_SETMASK, ())

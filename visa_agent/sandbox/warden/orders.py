@@ -16,6 +16,7 @@ class Orders(SimpleNamespace):
     file_bytes: int
     scratch_bytes: int
 
+    in_turns: bool = False
     seccomp: bool = False
     landlock_abi: int = 0
     own_pid_namespace: bool = False

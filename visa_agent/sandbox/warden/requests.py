@@ -18,6 +18,7 @@ _CONTINUE = 1
 _HANDLER_AND_FLAGS, _SA_RESTART = struct.Struct("QQ"), 0x10000000
 _AT_FDCWD, _AT_SYMLINK_NOFOLLOW = -100, 0x100
 _PATH_MAX, _TWO_TIMESPECS = 4096, 32
+_NAMES = {number: name for name, number in kernel.numbers().items()}
 
 
 def open_listener() -> int | None:
@@ -42,7 +43,7 @@ class Request:
         kernel.call("ioctl", listener, _RECEIVE, received)
         self._id, thread, _, number, _, _, *self._arguments = _REQUEST.unpack(received.raw)
         self._thread, self._proc = thread, f"/proc/{thread}"
-        self._name = next(name for name, known in kernel.numbers().items() if known == number)
+        self._name = _NAMES[number]
         self.is_new_task = self._name in NEW_TASK
 
     def grant(self, scratch: str) -> None:

@@ -45,7 +45,11 @@ class _Watch:
 
             kernel.prctl(kernel.PR_SET_CHILD_SUBREAPER, 1)
             kernel.prctl(kernel.PR_SET_DUMPABLE, 0)  # Closes our memory and descriptors to the job.
-        self._pid, self._listener = launch(orders)
+        self._turns: int | None
+        stdin, self._turns = os.pipe() if orders.in_turns else (None, None)
+        self._pid, self._listener = launch(orders, stdin)
+        self._earlier_cpu_seconds = 0.0
+        self._tasks_at_most = 1
         self._seen = {self._pid}
         self._deadline = time.monotonic() + orders.wall_seconds
         self._next_sample = time.monotonic() + _SAMPLE_SECONDS
@@ -67,8 +71,10 @@ class _Watch:
         while True:
             pause = min(self._deadline, self._next_sample) - time.monotonic()
             ready = dict(events.poll(max(pause, 0) * 1000))
-            if _LINE in ready or os.getppid() != self._parent:
+            if os.getppid() != self._parent:
                 return "cancelled"
+            if _LINE in ready and (refusal := self._next_turn()):
+                return refusal
             if self._signals in ready and set(os.read(self._signals, 4096)) != {signal.SIGCHLD}:
                 return "lost"
             self._reap(os.WNOHANG)
@@ -80,13 +86,34 @@ class _Watch:
             if reason := (self._answer() if asked else None) or self._sample():
                 return reason
 
+    def _next_turn(self) -> str | None:
+        """Renew the limits and tell the job, unless more is left of it than its first thread."""
+        if self._turns is None or not os.read(_LINE, 1):
+            return "cancelled"
+        used = usage.measure(self._pid)
+        if used.tasks != 1:
+            return "untidy"
+        self._tasks_at_most, self._suspected = 1, None
+        self._earlier_cpu_seconds = used.cpu_seconds + self._reaped_cpu_seconds
+        self._deadline = time.monotonic() + self._orders.wall_seconds
+        self._next_sample = time.monotonic() + _SAMPLE_SECONDS
+        os.set_blocking(self._turns, False)
+        os.write(self._turns, b".")
+        return None
+
+    def _has_room_for_a_task(self) -> bool:
+        """Every new task is asked for, so they need counting only when the limit may be near."""
+        self._tasks_at_most += 1
+        limit = self._orders.processes
+        return self._tasks_at_most <= limit or usage.measure(self._pid).tasks < limit
+
     def _answer(self) -> str | None:
         from .requests import Request
 
         assert self._listener is not None
         try:
             request = Request(self._listener)
-            if request.is_new_task and usage.measure(self._pid).tasks >= self._orders.processes:
+            if request.is_new_task and not self._has_room_for_a_task():
                 return "processes"
             request.grant(self._orders.scratch)
         except OSError:
@@ -110,7 +137,8 @@ class _Watch:
         # A new process shows its parent's memory until it starts its own program.
         memory = sum(size for pid, size in used.memory_by_process.items() if pid in self._seen)
         self._seen = set(used.memory_by_process)
-        if used.cpu_seconds + self._reaped_cpu_seconds > orders.cpu_seconds:
+        spent = used.cpu_seconds + self._reaped_cpu_seconds - self._earlier_cpu_seconds
+        if spent > orders.cpu_seconds:
             return "cpu"
         if memory > orders.memory_bytes:
             return "memory"

@@ -15,7 +15,7 @@ from visa_agent.targets.mesa.recovery import bodies_in
 from visa_agent.targets.mesa.rendering import project_files
 from visa_agent.targets.project import write_files
 from visa_agent.targets.python import TARGET as PLAIN
-from visa_agent.targets.python.strict_run import PYTHON
+from visa_agent.targets.python.engines import interpreted
 
 _INSTALL = "Install it with: pip install 'visa-agent[mesa]'"
 
@@ -59,7 +59,7 @@ class MesaTarget:
     ) -> Program:
         if build and build.mode == "always":
             progress.warn("A Mesa project cannot be compiled, so it is interpreted.")
-        return Program([*PYTHON, str(project / "main.py")], [project])
+        return interpreted(project)
 
 
 def _installed(package: str) -> str:

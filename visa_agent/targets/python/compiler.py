@@ -1,5 +1,6 @@
 """Turns a project's sources into extension modules, inside the sandbox."""
 
+import ast
 import platform
 import re
 import shutil
@@ -15,6 +16,7 @@ from visa_agent.sandbox import Job, Limits, Sandbox, read_output, scratch_folder
 from visa_agent.targets.python import promotion
 from visa_agent.targets.python.compilable import NotCompilable, is_compiled
 from visa_agent.targets.python.sandboxed.build import LIBRARY
+from visa_agent.targets.python.sandboxed.measures import economical
 from visa_agent.targets.python.strict_run import PYTHON
 
 SCRIPTS = Path(__file__).with_name("sandboxed").resolve()
@@ -61,6 +63,7 @@ def compile_sources(sources: dict[str, bytes], sandbox: Sandbox) -> dict[str, by
     sources = dict(sources)
     if sources.get(_NATIVE) == Path(native.__file__).read_bytes():
         sources[_NATIVE] = (SCRIPTS / "native.py").read_bytes()
+    sources["collectors.py"] = ast.unparse(economical(sources["collectors.py"])).encode()
     if sys.version_info >= (3, 12):
         sources = {name: promotion.with_pythons_own_sum(text) for name, text in sources.items()}
     _refuse_shown_floats(sources, sandbox)

@@ -3,10 +3,13 @@
 import json
 import os
 import re
+import shutil
 import subprocess
+import sys
 import tempfile
 import threading
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -15,6 +18,8 @@ from typing import TYPE_CHECKING
 from ruff import find_ruff_bin
 
 from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest_json
+from visa_agent.targets import build_cache
 from visa_agent.targets.project import write_files
 
 if TYPE_CHECKING:
@@ -85,8 +90,32 @@ def _relative(file: str, project: Path) -> str:
 
 @cache
 def _mypy_cache() -> tempfile.TemporaryDirectory[str]:
-    """Lasts as long as this process, so that later rounds skip the standard library's stubs."""
-    return tempfile.TemporaryDirectory(prefix="visa-agent-mypy-")
+    """This process's own, so that none sees another's half-written files. It starts as a copy."""
+    folder = tempfile.TemporaryDirectory(prefix="visa-agent-mypy-")
+    if seed := build_cache.find(_seed_key()):
+        try:
+            shutil.copytree(seed, folder.name, dirs_exist_ok=True)
+        except OSError:
+            return tempfile.TemporaryDirectory(prefix="visa-agent-mypy-")
+    return folder
+
+
+@cache
+def _seed_key() -> str:
+    from mypy.version import __version__
+
+    return digest_json(["mypy", __version__, sys.version, sys.prefix])
+
+
+def _keep_as_seed() -> None:
+    """Reading the standard library's stubs takes most of a first check."""
+    if not build_cache.find(_seed_key()):
+        root = Path(_mypy_cache().name)
+        files = (path for path in root.rglob("*") if path.is_file())
+        with suppress(VisaError):
+            build_cache.store(
+                _seed_key(), {str(path.relative_to(root)): path.read_bytes() for path in files}
+            )
 
 
 def type_check(project: Path, files_with_bodies: Sequence[str]) -> Typing:
@@ -113,6 +142,7 @@ def type_check(project: Path, files_with_bodies: Sequence[str]) -> Typing:
             result = build.build(sources, options, alt_lib_path=str(project))
         except CompileError as error:
             return Typing(_remarks(error.messages, project))
+        _keep_as_seed()
     typing = Typing(_remarks(result.errors, project))
     for tree in result.files.values():
         if tree.path and _relative(tree.path, project) in files_with_bodies:

@@ -1,0 +1,83 @@
+"""Checks a draft of a project and runs its trial, once: the run folder remembers the outcome."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from visa_agent import __version__
+from visa_agent.base.files import digest, digest_json, write_atomic
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
+from visa_agent.codegen.trial import TRIAL_TICKS, run_trial
+from visa_agent.experiments.replication import Blocked, Crashed, Runner
+from visa_agent.plan.blueprint import Blueprint
+from visa_agent.sandbox import Sandbox, scratch_folder
+from visa_agent.targets import TRIAL_LIMITS, Build, Target
+from visa_agent.targets.bodies import Fault
+from visa_agent.targets.project import write_files
+
+_DRAFTS_REMEMBERED = 12
+
+
+class _Outcome(BaseModel):
+    faults: list[Fault] = []
+    ticks: int = TRIAL_TICKS
+
+
+@dataclass(frozen=True)
+class Examiner:
+    folder: RunFolder
+    blueprint: Blueprint
+    target: Target
+    sandbox: Sandbox
+    progress: Progress
+
+    def faults(self, files: dict[str, str]) -> list[Fault]:
+        data = self._data()
+        hashes = {name: digest(content) for name, content in data.items()}
+        key = digest_json([__version__, self.blueprint.bound.spec.content(), files, hashes])[:32]
+        known = self.folder.recall("examined")
+        known = known if isinstance(known, dict) else {}
+        try:
+            outcome = _Outcome.model_validate(known.get(key))
+        except ValidationError:
+            outcome = self._examine(files, data)
+            latest = list((known | {key: outcome.model_dump()}).items())[-_DRAFTS_REMEMBERED:]
+            self.folder.record(examined=dict(latest))
+        if outcome.ticks < TRIAL_TICKS:
+            self.progress.warn(f"The model is slow, so its trial was cut to {outcome.ticks} ticks.")
+        return outcome.faults
+
+    def _data(self) -> dict[str, bytes]:
+        datasets = self.blueprint.plan.datasets
+        names = [f"data/{one.id}{suffix}" for one in datasets for suffix in (".json", ".csv")]
+        project = self.folder.project
+        return {name: (project / name).read_bytes() for name in names if (project / name).is_file()}
+
+    def _examine(self, files: dict[str, str], data: dict[str, bytes]) -> _Outcome:
+        self.progress.stage("Checking the code against T3 and T4")
+        with scratch_folder() as project:
+            write_files(project, files)
+            for name, content in data.items():
+                write_atomic(project / name, content)
+            faults = self.target.inspect(project, self.blueprint, self.sandbox)
+            return _Outcome(faults=faults) if faults else self._trial(project)
+
+    def _trial(self, project: Path) -> _Outcome:
+        def runner_for(build: Build | None) -> Runner:
+            program = self.target.program(project, self.sandbox, self.progress, build)
+            return Runner(program, self.sandbox, TRIAL_LIMITS)
+
+        self.progress.stage(f"Trial run of up to {TRIAL_TICKS} ticks")
+        scenarios = list(self.blueprint.scenarios)
+        try:
+            return _Outcome(ticks=run_trial(runner_for, scenarios, self.progress))
+        except Blocked:
+            return _Outcome()
+        except Crashed as crash:
+            if crash.limit:
+                fault = Fault("", f"A trial of {TRIAL_TICKS} ticks did not end. {crash.limit}")
+            else:
+                fault = self.target.blame(project, self.blueprint, crash.error_output)
+            return _Outcome(faults=[fault])
