@@ -8,17 +8,31 @@ __all__ = [
     "Progress",
     "VisaError",
     "WaitingForReply",
+    "author",
     "check",
+    "code",
     "compare",
     "convert",
     "reproduce",
     "run",
+    "sweep",
     "validate",
     "write_report",
 ]
 
 if TYPE_CHECKING:
-    from visa_agent.api import check, compare, convert, reproduce, run, validate, write_report
+    from visa_agent.api import (
+        author,
+        check,
+        code,
+        compare,
+        convert,
+        reproduce,
+        run,
+        sweep,
+        validate,
+        write_report,
+    )
     from visa_agent.base.errors import VisaError, WaitingForReply
     from visa_agent.base.progress import Progress
 else:

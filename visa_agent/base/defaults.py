@@ -1,5 +1,9 @@
-"""The defaults and bounds of a run, which the commands and the API share."""
+"""The defaults and bounds that the commands and their stages share."""
 
+TARGET = "python"
+SPEC_ROUNDS = 6
+CODE_ROUNDS = 4
+SEEDS = 10
 SECONDS = 1800
 MEGABYTES = 4096
 MOST_SEEDS = 100_000

@@ -13,12 +13,13 @@ import typer
 from visa_agent import __version__
 from visa_agent.base.errors import VisaError, WaitingForReply
 from visa_agent.cli.console import show, tell
+from visa_agent.cli.derived import command_for
+from visa_agent.cli.parsing import Group, Subcommand
+from visa_agent.commands import NAMES, request_type
 
-# Each is the function of that name in the module of that name.
-COMMANDS = (
-    *("reproduce", "author", "check", "convert", "code", "run", "validate", "compare", "report"),
-    *("sweep", "bench", "install", "mcp", "doctor"),
-)
+# These look after the machine, so the API and the tools lack them.
+MAINTENANCE = ("bench", "install", "mcp", "doctor")
+COMMANDS = (*NAMES, *MAINTENANCE)
 
 
 def _show_version(wanted: bool) -> None:
@@ -36,16 +37,23 @@ def _root(
 
 
 def command_function(name: str) -> Callable[..., None]:
+    """The function of that name in the module of that name, or else the request's own."""
+    if name not in (*MAINTENANCE, "check"):
+        return command_for(request_type(name))
     function: Callable[..., None] = getattr(import_module(f"visa_agent.cli.{name}"), name)
     return function
 
 
 def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     app = typer.Typer(
-        callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+        cls=Group,
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
     )
     for name in commands:
-        app.command(name)(command_function(name))
+        app.command(name, cls=Subcommand)(command_function(name))
     return app
 
 

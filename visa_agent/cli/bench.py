@@ -1,26 +1,25 @@
 """`visa-agent bench`."""
 
 import json
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from visa_agent.base.errors import VisaError, WaitingForReply
 from visa_agent.base.files import write_json
+from visa_agent.base.locking import locked
 from visa_agent.base.machine import cores
 from visa_agent.bench import scores
 from visa_agent.bench.page import write_page
 from visa_agent.bench.running import Bench, Entry
 from visa_agent.bench.task import Arm, Task, find_tasks
-from visa_agent.cli import provider_options, run_options
 from visa_agent.cli.console import show, tell, terminal_progress
-from visa_agent.experiments.batch import run_limits
-from visa_agent.llm import ProviderOptions
+from visa_agent.cli.derived import OutputFormat, with_options
+from visa_agent.commands.options import OUTPUT, Asking, Limited
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
-from visa_agent.sandbox import open_sandbox
 
 
 class Arms(StrEnum):
@@ -36,6 +35,12 @@ _ARMS: dict[Arms, list[Arm]] = {
 }
 
 
+@dataclass(frozen=True, kw_only=True)
+class _Shared(Asking, Limited):
+    """The options that the benchmark has in common with the other commands."""
+
+
+@with_options(_Shared, besides="transcript")
 def bench(
     list_only: Annotated[bool, typer.Option("--list", help="List the tasks.")] = False,
     names: Annotated[
@@ -58,35 +63,32 @@ def bench(
         Path | None,
         typer.Option(metavar="DIR", help="Where the full reference runs are, if you have them."),
     ] = None,
-    output: run_options.Output = None,
-    output_format: run_options.OutputFormat = run_options.Format.TEXT,
-    provider: provider_options.ProviderName = None,
-    model: provider_options.ModelName = None,
-    base_url: provider_options.BaseUrl = None,
-    max_tokens: provider_options.TokenBudget = None,
-    time_limit: run_options.TimeLimit = run_options.DEFAULT_SECONDS,
-    memory_limit: run_options.MemoryLimit = run_options.DEFAULT_MEGABYTES,
-    no_isolation: run_options.NoIsolation = False,
+    output: Annotated[
+        Path | None,
+        typer.Option(*OUTPUT, metavar="DIR", help="Where to work. By default, in visa-runs/."),
+    ] = None,
+    output_format: OutputFormat = "text",
+    **shared: Any,
 ) -> None:
     """Measure how often descriptions become models that agree with independent references."""
     tasks = find_tasks(tasks_folder, names or [], quick)
-    as_json = output_format is run_options.Format.JSON
+    as_json = output_format == "json"
     if list_only:
         listing = json.dumps({"tasks": scores.describe_tasks(tasks)}, indent=2)
         show(listing if as_json else scores.render_tasks(tasks))
         return
     if references and not references.is_dir():
         raise VisaError(f"--references takes a folder, and {references} is not one.")
-    asking = ProviderOptions(provider, model, base_url, None, max_tokens)
-    if not (provider or base_url or any(map(find_key, KEY_VARIABLES))):
+    options = _Shared(**shared)
+    asking = options.provider_options()
+    if not (asking.provider or asking.base_url or any(map(find_key, KEY_VARIABLES))):
         asking = replace(asking, provider="replay")
     replayed = asking.provider == "replay"
     entries = _entries(tasks, _ARMS[arm], repetitions, replayed)
-    label = "-".join(filter(None, ["bench", asking.provider, model])).replace("/", "-")
+    label = "-".join(filter(None, ["bench", asking.provider, asking.model])).replace("/", "-")
     root = output or Path("visa-runs") / label
-    limits = run_limits(time_limit, memory_limit)
-    runner = Bench(root, asking, open_sandbox(no_isolation), limits, references, jobs or cores())
-    with terminal_progress() as progress:
+    runner = Bench(root, asking, options.sandbox(), options.limits(), references, jobs or cores())
+    with locked(root, create=True), terminal_progress() as progress:
         results = runner.run(entries, progress)
     if results.waiting:
         tell(

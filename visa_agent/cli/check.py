@@ -1,169 +1,97 @@
-"""`visa-agent check`."""
+"""`visa-agent check`, which unlike its request takes several specs and has three formats."""
 
 import atexit
 import gc
 import json
-from dataclasses import asdict, dataclass
-from enum import StrEnum
+from contextlib import nullcontext
+from dataclasses import asdict, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError, WaitingForReply
-from visa_agent.cli import provider_options
-from visa_agent.cli.console import show, tell
-from visa_agent.rules import CheckReport, check_spec, render_github, render_text
-from visa_agent.spec.formats import MAX_SPEC_BYTES, read_spec
+from visa_agent.base.progress import Progress
+from visa_agent.cli.console import show, tell, terminal_progress
+from visa_agent.cli.derived import with_options
+from visa_agent.commands.check import Check
+from visa_agent.rules import render_github, render_text
+from visa_agent.rules.checked_file import CheckedFile
+from visa_agent.spec.formats import MAX_SPEC_BYTES
 
-if TYPE_CHECKING:
-    from visa_agent.cli.check_assist import ReviewedFile
-    from visa_agent.llm import ProviderOptions
-
-
-class Format(StrEnum):
-    TEXT = "text"
-    JSON = "json"
-    GITHUB = "github"
+Format = Literal["text", "json", "github"]
 
 
-@dataclass(frozen=True)
-class _Assistance:
-    options: "ProviderOptions"
-    repair: bool
-    rounds: int | None
-    sources: list[Path]
-    work: Path | None
-
-
-@dataclass
-class _Checked:
-    path: Path
-    report: CheckReport
-    review: "ReviewedFile | None" = None
-
-
+@with_options(Check, besides="spec")
 def check(
     specs: Annotated[
         list[Path], typer.Argument(metavar="SPEC...", help="Spec files, or run folders.")
     ],
     form: Annotated[
         Format, typer.Option("--format", help="github writes annotations for a workflow.")
-    ] = Format.TEXT,
-    repair: Annotated[
-        bool,
-        typer.Option("--repair", help="Have a language model mend the findings, into a new file."),
-    ] = False,
-    review: Annotated[
-        list[Path] | None,
-        typer.Option(
-            "--review",
-            metavar="SOURCE",
-            help="Have a language model compare the spec with its source. This is advice only.",
-        ),
-    ] = None,
-    rounds: Annotated[
-        int | None,
-        typer.Option("--rounds", metavar="COUNT", min=0, help="The most repair rounds to try."),
-    ] = None,
-    work: Annotated[
-        Path | None,
-        typer.Option(
-            "--output", "-o", metavar="DIR", help="Where --repair and --review keep the transcript."
-        ),
-    ] = None,
-    provider: provider_options.ProviderName = None,
-    model: provider_options.ModelName = None,
-    base_url: provider_options.BaseUrl = None,
-    transcript: provider_options.TranscriptPath = None,
-    max_tokens: provider_options.TokenBudget = None,
+    ] = "text",
+    **options: Any,
 ) -> None:
-    """Check specs against the 19 VISA rules. Exits 1 unless every spec passes all of them."""
-    assistance = None
-    if repair or review:
-        from visa_agent.llm import ProviderOptions
-
-        options = ProviderOptions(provider, model, base_url, transcript, max_tokens)
-        assistance = _Assistance(options, repair, rounds, review or [], work)
-    elif any(
-        given is not None
-        for given in (rounds, work, provider, model, base_url, transcript, max_tokens)
-    ):
-        raise VisaError(
-            "A plain check asks no language model. Add --repair or --review, or drop its options."
-        )
+    requests = [Check(spec, **options) for spec in specs]
     # Spares the interpreter a last collection, which is a tenth of a check's time.
     atexit.register(gc.freeze)
-    specs = [path / "spec.md" if (path / "manifest.json").is_file() else path for path in specs]
-    raise typer.Exit(_check_all(specs, form, assistance))
+    raise typer.Exit(_check_all(requests, form))
 
 
-def _check_all(specs: list[Path], form: Format, assistance: _Assistance | None) -> int:
+check.__doc__ = Check.__doc__
+
+
+def _check_all(requests: list[Check], form: Format) -> int:
     """One unusable file does not keep the others from being checked."""
     records: list[dict[str, Any]] = []
-    exit_code = 0
-    for path in specs:
+    exit_code, several = 0, len(requests) > 1
+    for request in requests:
         try:
-            checked = _assisted(path, form, assistance) if assistance else _checked(path)
+            checked = _checked(request)
         except VisaError as error:
-            if len(specs) == 1 or isinstance(error, WaitingForReply):
+            if not several or isinstance(error, WaitingForReply):
                 raise
             tell(f"error: {error}")
-            records.append({"format_version": 1, "path": str(path), "error": str(error)})
+            records.append({"format_version": 1, "path": str(request.spec), "error": str(error)})
             exit_code = max(exit_code, error.exit_code)
             continue
-        exit_code = max(exit_code, 0 if checked.report.all_pass else 1)
-        if form is Format.JSON:
+        exit_code = max(exit_code, 0 if checked.all_pass else 1)
+        if checked.repair:
+            (show if form == "text" else tell)(f"{checked.repair}\n")
+        if form == "json":
             records.append(_record(checked))
         else:
-            _show(checked, form, spaced=len(specs) > 1)
-    if form is Format.JSON:
-        show(json.dumps(records if len(specs) > 1 else records[0], indent=2))
+            _show(checked, form, spaced=several)
+    if form == "json":
+        show(json.dumps(records if several else records[0], indent=2))
     return exit_code
 
 
-def _checked(path: Path) -> _Checked:
-    # Nearly everything allocated here stays in use, so collecting only makes large specs slow.
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        return _Checked(path, check_spec(read_spec(path)))
-    finally:
-        if was_collecting:
-            gc.enable()
+def _checked(request: Check) -> CheckedFile:
+    with (
+        terminal_progress() if request.asks else nullcontext(Progress()) as progress,
+        replace(request, progress=progress).performed() as checked,
+    ):
+        return checked
 
 
-def _assisted(path: Path, form: Format, assistance: _Assistance) -> _Checked:
-    from visa_agent.authoring import DEFAULT_ROUNDS
-    from visa_agent.cli.check_assist import repair_file, review_file
-
-    options, sources, work = assistance.options, assistance.sources, assistance.work
-    if assistance.repair:
-        rounds = DEFAULT_ROUNDS if assistance.rounds is None else assistance.rounds
-        repaired = repair_file(path, options, rounds=rounds, sources=sources, work=work)
-        (show if form is Format.TEXT else tell)(f"{repaired.text}\n")
-        path = repaired.path
-    checked = _checked(path)
-    if sources:
-        checked.review = review_file(path, sources, options, work=work)
-    return checked
-
-
-def _record(checked: _Checked) -> dict[str, Any]:
-    record = {"path": str(checked.path), **checked.report.model_dump(mode="json")}
-    if checked.review:
-        record["advice"] = [asdict(advice) for advice in checked.review.advice]
+def _record(checked: CheckedFile) -> dict[str, Any]:
+    record = {"path": str(checked.path), **checked.model_dump(mode="json")}
+    if checked.advice is not None:
+        record["advice"] = [asdict(advice) for advice in checked.advice]
     return record
 
 
-def _show(checked: _Checked, form: Format, spaced: bool) -> None:
+def _show(checked: CheckedFile, form: Format, spaced: bool) -> None:
     path = checked.path
-    if form is Format.GITHUB:
-        show(render_github(checked.report, path))
+    if form == "github":
+        show(render_github(checked, path))
     else:
         # A pipe can be read only once, so its findings come without their lines.
         source = read_text(path, MAX_SPEC_BYTES) if path.is_file() else None
-        show(render_text(checked.report, path, source) + "\n" * spaced)
-    if checked.review:
-        (show if form is Format.TEXT else tell)(f"\n{checked.review.text}")
+        show(render_text(checked, path, source) + "\n" * spaced)
+    if checked.advice is not None:
+        from visa_agent.authoring.review import render_review
+
+        (show if form == "text" else tell)(f"\n{render_review(checked.advice, str(path))}")

@@ -29,6 +29,17 @@ def tell(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
+class _PlainProgress(Progress):
+    def stage(self, text: str) -> None:
+        tell(f"{text} ...")
+
+    def note(self, text: str) -> None:
+        tell(text)
+
+    def warn(self, text: str) -> None:
+        tell(f"warning: {text}")
+
+
 class _TerminalProgress(Progress):
     def __init__(self, bars: "Bars") -> None:
         self._bars = bars
@@ -37,8 +48,6 @@ class _TerminalProgress(Progress):
     def stage(self, text: str) -> None:
         self._bars.remove_task(self._task)
         self._task = self._bars.add_task(printable(text), total=None)
-        if not self._bars.console.is_terminal:
-            self._print(f"{text} ...", "")
 
     def advance(self, done: float, total: float) -> None:
         self._bars.update(self._task, completed=done, total=total)
@@ -55,6 +64,9 @@ class _TerminalProgress(Progress):
 
 @contextmanager
 def terminal_progress() -> Iterator[Progress]:
+    if not sys.stderr.isatty():
+        yield _PlainProgress()
+        return
     from rich import progress
     from rich.console import Console
 
@@ -67,6 +79,5 @@ def terminal_progress() -> Iterator[Progress]:
         console=console,
         transient=True,
         redirect_stdout=False,
-        disable=not console.is_terminal,
     ) as bars:
         yield _TerminalProgress(bars)

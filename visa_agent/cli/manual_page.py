@@ -29,7 +29,8 @@ _OPENING = """# Commands
 def _row(option: Any, annotation: Any) -> str:
     kind = get_args(annotation)[0]
     listed = kind if isinstance(kind, EnumType) else get_args(kind)
-    choices = "\\|".join(one for one in listed if isinstance(one, str))
+    words = [one for part in listed for one in get_args(part) or [part]]
+    choices = "\\|".join(one for one in words if isinstance(one, str))
     value = "" if option.is_flag else f" {choices or option.metavar or 'VALUE'}"
     shown = option.default is not None and not option.is_flag
     default = f" Default: {option.default}." if shown else ""

@@ -1,103 +1,101 @@
-"""The work behind the tools that ask no language model. It runs in a worker."""
+"""The work behind the tools that are commands. It runs in a worker.
 
-from typing import TYPE_CHECKING, Any
+All state is in the run folder, so any later server, or the command line, can carry on.
+"""
 
-from visa_agent import api
-from visa_agent.base.folder import RunFolder
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from visa_agent.base.errors import VisaError, WaitingForReply
+from visa_agent.base.files import write_json
+from visa_agent.base.folder import FORMAT_VERSION, RunFolder
 from visa_agent.base.progress import Progress
-from visa_agent.mcp_server.tool_results import MAX_ITEMS, Check, Criterion, Result
-from visa_agent.mcp_server.workspace import data_inside, holding, inside, new_file, reference
-
-if TYPE_CHECKING:
-    from visa_agent.rules import CheckReport
-    from visa_agent.validation.stage import Validation
-
-_SHOWN = {"code", "severity", "table", "row", "column", "line", "message", "fix"}
+from visa_agent.commands import request_type
+from visa_agent.commands.request import Account
+from visa_agent.mcp_server import requests
+from visa_agent.mcp_server.arguments import asks, confined
+from visa_agent.mcp_server.tool_results import Result, first
+from visa_agent.mcp_server.workspace import check_remembered_reference, new_file, with_contents
 
 
-def check(_: Progress, spec: str) -> Result:
-    report = api.check(inside(spec))
-    short = [f"{rule.id} {rule.status}" for rule in report.rules if rule.status != "pass"]
-    return Result(
-        ok=report.all_pass,
-        summary="; ".join([f"{report.passed}/{len(report.rules)} rules pass", *short]) + ".",
-        check=brief_check(report),
-        next="If the user wants it mended, edit the cells named and check again."
-        if short
-        else None,
-    )
+def perform(progress: Progress, command: str, arguments: Mapping[str, Any]) -> Result:
+    """Go on until a reply is needed or the result is in."""
+    fields = confined(command, arguments)
+    _confine_defaults(command, fields)
+    if not asks(command):
+        return _done(command, fields, progress)
+    from visa_agent.llm import NoUsableReply
+
+    try:
+        provider = "replay" if "example" in fields else "exchange"
+        return _done(command, fields | {"provider": provider}, progress)
+    except WaitingForReply as waiting:
+        call = {"format_version": FORMAT_VERSION, "tool": command, "arguments": arguments}
+        write_json(requests.call_path(waiting.request_path), call)
+        return _needs_reply(waiting)
+    except NoUsableReply as failure:
+        problems = "".join(f"\n- {problem}" for problem in first(failure.problems))
+        raise VisaError(
+            f"No reply to {failure.step} was accepted. The last one's problems:{problems}\n"
+            f"For fresh attempts, repeat your call of visa_{command}."
+        ) from None
 
 
-def brief_check(report: "CheckReport") -> Check:
-    # Each rule's first findings come before any rule's later ones, so none goes unmentioned.
-    ranked = [pair for rule in report.rules for pair in enumerate(rule.findings)]
-    kept = sorted(sorted(range(len(ranked)), key=lambda at: ranked[at][0])[:MAX_ITEMS])
-    warnings = report.warnings[: MAX_ITEMS // 2]
-    return Check(
-        passed=report.passed,
-        total=len(report.rules),
-        findings=[ranked[at][1].model_dump(include=_SHOWN) for at in kept],
-        warnings=[warning.model_dump(include=_SHOWN) for warning in warnings],
-        blockers=[blocker.model_dump() for blocker in report.blockers],
-        left_out=len(ranked) - len(kept) + len(report.warnings) - len(warnings) or None,
-    )
+def default_folder(fields: Mapping[str, Any]) -> Path:
+    """Where a command that makes a run folder puts it."""
+    from visa_agent import authoring
+    from visa_agent.codegen.existing_spec import folder_for
+
+    if "spec" in fields:
+        return folder_for(fields["spec"], None).root
+    return authoring.default_folder(fields.get("sources") or [Path(fields.get("example", ""))])
 
 
-def convert(progress: Progress, spec: str, output: str, overwrite: bool) -> Result:
-    target = inside(output)
-    for problem in api.convert(inside(spec), target, overwrite=overwrite):
-        progress.warn(problem)
-    return Result(ok=True, summary=f"{target} holds the spec.", files={"spec": str(target)})
-
-
-def run(
-    progress: Progress,
-    folder: str,
-    data: dict[str, str] | None,
-    csv: str | None,
-    overwrite: bool,
-    **options: Any,
-) -> Result:
-    table = None if csv is None else new_file(csv, ".csv", overwrite)
-    with holding(folder) as root:
-        runs = api.run(root, data=data_inside(data), progress=progress, **options)
-        files = {"runs": str(RunFolder(root).runs)}
-        if table:
-            runs.to_csv(table)
-            files["csv"] = str(table)
-        return Result(ok=True, summary=runs.summary(), folder=str(root), files=files)
-
-
-def validate(progress: Progress, folder: str, data: dict[str, str] | None, **seeds: int) -> Result:
-    with holding(folder) as root:
-        validation = api.validate(root, data=data_inside(data), progress=progress, **seeds)
-    return Result(
-        ok=not validation.failed,
-        summary=validation.summary(),
-        folder=str(root),
-        criteria=criteria(validation),
-        files={"validation": str(RunFolder(root).validation)},
-    )
-
-
-def criteria(validation: "Validation") -> list[Criterion]:
-    return [Criterion(id=verdict.id, status=verdict.status) for verdict in validation.criteria]
-
-
-def compare(progress: Progress, a: str, b: str, **options: Any) -> Result:
-    from visa_agent.comparison import render_comparison
-
-    progress.stage("Comparing")
-    with holding(a, shared=True) as one, holding(b, shared=True) as other:
-        found = api.compare(one, other, **options)
-    ok = {"alike": True, "different": False}.get(found.status)
-    return Result(ok=ok, summary=render_comparison(found), comparison=found.status)
-
-
-def report(progress: Progress, subject: str, output: str | None, against: str | None) -> Result:
-    progress.stage("Writing the report")
-    with holding(subject, shared=True) as root:
+def _confine_defaults(command: str, fields: dict[str, Any]) -> None:
+    """The places that a command uses without being told must be in the workspace too."""
+    if asks(command) and "folder" not in fields:
+        fields["folder"] = with_contents(default_folder(fields))
+    root = fields.get("folder") or fields.get("subject")
+    if root and "against" not in fields and hasattr(request_type(command), "against"):
+        check_remembered_reference(RunFolder(root))
+    if root and command == "report":
         usual = root / "report.html" if root.is_dir() else root.with_suffix(".html")
-        page = new_file(output or str(usual), ".html", overwrite=True)  # Only an earlier report.
-        written = api.write_report(root, page, against=reference(RunFolder(root), against))
-    return Result(ok=True, summary=f"Wrote {written}.", files={"report": str(written)})
+        # The stage itself replaces nothing but an earlier report.
+        fields["output"] = new_file(str(fields.get("output", usual)), ".html", overwrite=True)
+
+
+def _done(command: str, fields: Mapping[str, Any], progress: Progress) -> Result:
+    request = request_type(command)(**fields, progress=progress)
+    with request.performed() as result:
+        return _told(request.account(result))
+
+
+def _told(account: Account) -> Result:
+    files = {name: str(path) for name, path in account.files.items() if path and path.exists()}
+    known = {name: one for name, one in account.brief.items() if name in Result.model_fields}
+    return Result(
+        ok=account.ok,
+        summary=account.text or f"See {', '.join(files.values())}.",
+        folder=str(account.folder) if account.folder else None,
+        files=files or None,
+        details={name: one for name, one in account.brief.items() if name not in known} or None,
+        **known,
+    )
+
+
+def _needs_reply(waiting: WaitingForReply) -> Result:
+    request = requests.pending(waiting.request_path)
+    rejected = request.rejected
+    return Result(
+        status="needs_reply",
+        summary="Your reply was rejected." if rejected else "A request is waiting for your reply.",
+        next=(
+            "Mend every problem in request.rejected, and send the whole reply again"
+            if rejected
+            else "Read all of the request, from its file or with visa_read_request, and answer it"
+        )
+        + f": visa_submit with request={request.path!r}.",
+        folder=str(waiting.request_path.parent.parent),
+        request=request,
+    )

@@ -55,6 +55,11 @@ def reply_path(request: Path) -> Path:
     return request.with_name(request.name.removesuffix(_REQUEST) + ".reply.json")
 
 
+def call_path(request: Path) -> Path:
+    """Says which call goes on when the request has its reply."""
+    return request.with_name(f".{request.name.removesuffix(_REQUEST)}.call.json")
+
+
 def saved_reply(request: Path, name: str | None) -> Path:
     if name is None and not reply_path(request).exists():
         raise VisaError(f"Give reply or reply_file, or save the reply as {reply_path(request)}.")

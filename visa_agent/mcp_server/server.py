@@ -18,12 +18,10 @@ def build_server(workspace: Path, calls: Calls) -> MCPServer:
         version=__version__,
         log_level="WARNING",
     )
-    offered = tools.Tools(calls)
-    for name in tools.NAMES:
-        tool = getattr(offered, name)
+    for name, tool in tools.Tools(calls).by_name().items():
         hints = ToolAnnotations(
             read_only_hint=name in tools.READ_ONLY,
-            destructive_hint=name in tools.MAY_OVERWRITE,
+            destructive_hint="overwrite" in inspect.signature(tool).parameters,
             open_world_hint=False,
         )
         server.add_tool(tool, f"visa_{name}", description=inspect.getdoc(tool), annotations=hints)

@@ -53,6 +53,7 @@ class Result(Compact):
     check: Check | None = None
     criteria: list[Criterion] | None = None
     comparison: Literal["alike", "different", "inconclusive"] | None = None
+    details: dict[str, Any] | None = Field(default=None, description="The tool's other findings.")
     files: dict[str, str] | None = Field(
         default=None, description="Paths from the workspace's root."
     )

@@ -14,9 +14,12 @@ from importlib import import_module
 from typing import Any, TextIO
 
 from visa_agent.base.errors import VisaError
+from visa_agent.base.locking import Busy
 from visa_agent.base.progress import Progress
+from visa_agent.commands import NAMES
+from visa_agent.mcp_server.arguments import as_arguments
+from visa_agent.mcp_server.operations import perform
 from visa_agent.mcp_server.tool_results import Result, clip, first
-from visa_agent.mcp_server.workspace import Busy
 
 _MODULES = {"reproduce": "reproduction", "submit": "reproduction", "read_request": "requests"}
 # The stages' messages name the command line's options.
@@ -24,7 +27,7 @@ _AS_ARGUMENTS = {
     r"with -o\b": "with the argument folder",
     r"with --partial\b": "with partial=true",
     r"--data (\w+)=FILE": r'data={"\1": "FILE"}',
-    r"--(rename|against|until|scenario)\b": r"the argument \1",
+    r"add --force \(.*?\)": "set overwrite",
     r"(?<!\S)--set\b": "parameters",
     r" If you trust the code[^.]*--unsafe-no-isolation\.": "",
 }
@@ -53,18 +56,21 @@ class _Events(Progress):
         self.notes.append(f"warning: {text}")
 
 
-def _for_tools(text: str) -> str:
+def _for_tools(tool: str, text: str) -> str:
     for option, argument in _AS_ARGUMENTS.items():
         text = re.sub(option, argument, text)
-    return clip(text)
+    return clip(as_arguments(tool if tool in NAMES else "reproduce", text))
 
 
 def _perform(tool: str, arguments: dict[str, Any], events: _Events) -> dict[str, Any]:
     try:
-        module = import_module(f"visa_agent.mcp_server.{_MODULES.get(tool, 'operations')}")
-        result = getattr(module, tool)(events, **arguments)
+        if tool in _MODULES:
+            module = import_module(f"visa_agent.mcp_server.{_MODULES[tool]}")
+            result = getattr(module, tool)(events, **arguments)
+        else:
+            result = perform(events, tool, arguments)
     except VisaError as error:
-        return {"error": _for_tools(str(error)), "busy": isinstance(error, Busy)}
+        return {"error": _for_tools(tool, str(error)), "busy": isinstance(error, Busy)}
     except OSError as error:
         return {"error": clip(f"A file cannot be used ({error}). Check its path and permissions.")}
     except Exception as error:
@@ -72,7 +78,7 @@ def _perform(tool: str, arguments: dict[str, Any], events: _Events) -> dict[str,
         fault = clip(repr(error), 1000)
         return {"error": f"visa-agent itself failed: {fault}. Tell the user; the log has more."}
     if isinstance(result, Result):
-        result.summary = _for_tools(result.summary)
+        result.summary = _for_tools(tool, result.summary)
         result.notes = first(events.notes) or None
     return {"result": result.model_dump(mode="json")}
 

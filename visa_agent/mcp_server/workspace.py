@@ -2,8 +2,7 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
 from pathlib import Path
 
 from visa_agent.base.errors import VisaError
@@ -11,10 +10,6 @@ from visa_agent.base.folder import RunFolder
 
 # A user's own tools put these in a folder or its project. They are full of links, and never read.
 _NEVER_READ = {".venv", "venv", ".git", "node_modules"}
-
-
-class Busy(VisaError):
-    """Another job holds the run folder."""
 
 
 def inside(name: str | Path) -> Path:
@@ -71,14 +66,12 @@ def data_inside(data: Mapping[str, str] | None) -> dict[str, Path]:
     return {name: inside(file) for name, file in (data or {}).items()}
 
 
-def reference(folder: RunFolder, named: str | None) -> Path | None:
-    """The runs to compare with. With none named, a report reads those that the manifest names."""
-    if named is not None:
-        return with_contents(named)
+def check_remembered_reference(folder: RunFolder) -> None:
+    """With no reference named, a command reads the one that the manifest names."""
     try:
         remembered = folder.recall("against")
     except VisaError:
-        return None  # The stage that needs the manifest says what is wrong with it.
+        return  # The stage that needs the manifest says what is wrong with it.
     try:
         if remembered:
             with_contents(str(remembered))
@@ -87,40 +80,3 @@ def reference(folder: RunFolder, named: str | None) -> Path | None:
             f"{folder.manifest} names a reference that cannot be used. {error} "
             "Then name it in the argument against."
         ) from None
-    return None
-
-
-@contextmanager
-def holding(name: str | Path, *, create: bool = False, shared: bool = False) -> Iterator[Path]:
-    """Lock a run folder against the jobs of every server. The lock ends with the process."""
-    path = with_contents(name)
-    made = [folder for folder in (path, *path.parents) if create and not folder.exists()]
-    if made:
-        path.mkdir(parents=True, exist_ok=True)
-    if not path.is_dir() or os.name != "posix":
-        yield path
-        return
-    with _locked(path, shared):
-        try:
-            yield path
-        finally:
-            for folder in made:
-                with suppress(OSError):
-                    folder.rmdir()  # Succeeds only if the job was refused and wrote nothing.
-
-
-@contextmanager
-def _locked(folder: Path, shared: bool) -> Iterator[None]:
-    import fcntl
-
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise Busy(f"Another job is working on {folder}. Try again when it ends.") from None
-        except OSError:
-            pass  # Some network file systems have no locks, and the work must still be possible.
-        yield
-    finally:
-        os.close(descriptor)

@@ -1,0 +1,70 @@
+"""Repairs or reviews a spec file that is the user's own, and leaves that file as it is."""
+
+import difflib
+import tempfile
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+
+from visa_agent.authoring.history import History, write_history
+from visa_agent.authoring.repair import repair
+from visa_agent.authoring.review import Advice, review
+from visa_agent.authoring.spec_file import free_path
+from visa_agent.authoring.summary import describe_repair
+from visa_agent.base.files import write_atomic
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
+from visa_agent.llm import Conversation
+from visa_agent.rules import check_spec
+from visa_agent.sources import read_sources
+from visa_agent.spec.formats import read_spec, to_markdown, write_spec
+from visa_agent.spec.model import Spec
+
+Assistance = AbstractContextManager[tuple[RunFolder, Conversation]]
+"""Entered only when there is something to ask, so a sound spec needs no provider."""
+
+
+def repair_file(
+    path: Path, sources: Sequence[Path], assistance: Assistance, progress: Progress, rounds: int
+) -> tuple[Path, str]:
+    """The new file beside it, or the original if nothing changed, and an account for the user."""
+    spec = read_spec(path)
+    source = read_sources(sources).text if sources else None
+    if check_spec(spec).all_pass:
+        return path, f"{path} needs no repair."
+    with assistance as (folder, conversation):
+        repaired = repair(spec, source, conversation, progress, budget=rounds)
+        write_history(folder, History(rounds=repaired.rounds))
+    if not repaired.changes:
+        return path, f"{path} is unchanged: {describe_repair(repaired)}"
+    content = _serialise(repaired.spec, path.suffix)
+    target = free_path(path.with_stem(f"{path.stem}.repaired"), content)
+    write_atomic(target, content)
+    diff = _diff(spec, repaired.spec, path, target)
+    diff_path = free_path(target.with_suffix(".diff"), diff.encode())
+    write_atomic(diff_path, diff)
+    return target, f"{diff}\nWrote {target} and {diff_path}: {describe_repair(repaired)}"
+
+
+def review_file(
+    path: Path, sources: Sequence[Path], assistance: Assistance, progress: Progress
+) -> list[Advice]:
+    spec = read_spec(path)
+    source = read_sources(sources)
+    with assistance as (_, conversation):
+        for warning in source.warnings:
+            progress.warn(warning)
+        return review(spec, source.text, conversation, progress)
+
+
+def _serialise(spec: Spec, suffix: str) -> bytes:
+    with tempfile.TemporaryDirectory() as scratch:
+        draft = Path(scratch, f"spec{suffix}")
+        write_spec(spec, draft)
+        return draft.read_bytes()
+
+
+def _diff(before: Spec, after: Spec, old: Path, new: Path) -> str:
+    """Both sides in our Markdown, so that only changes of content show, never those of layout."""
+    sides = [to_markdown(spec).splitlines(keepends=True) for spec in (before, after)]
+    return "".join(difflib.unified_diff(sides[0], sides[1], str(old), str(new), n=2))

@@ -1,0 +1,61 @@
+"""`run`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from visa_agent.base.folder import RunFolder
+from visa_agent.base.progress import Progress
+from visa_agent.commands.options import Experimenting, Folder
+from visa_agent.commands.request import Account, Command, Option
+from visa_agent.commands.values import StrPath, optional_path
+
+
+@dataclass(frozen=True)
+class Runs:
+    """Stored replications, by scenario and then seed."""
+
+    paths: Sequence[Path]
+
+    def records(self) -> list[dict[str, Any]]:
+        from visa_agent.experiments.store import read_record
+
+        return [read_record(path) for path in self.paths]
+
+    def to_csv(self, path: StrPath) -> None:
+        from visa_agent.experiments.export import export_csv
+
+        export_csv(self.paths, Path(path))
+
+    def summary(self) -> str:
+        from visa_agent.experiments.export import summarise_runs
+
+        return summarise_runs(self.paths)
+
+
+@dataclass(frozen=True)
+class Run(Experimenting, Command[Runs]):
+    """Run a folder's project in the sandbox, your edits included."""
+
+    folder: Folder
+    _: KW_ONLY
+    csv: Annotated[
+        StrPath | None, Option("Write scenario,seed,t and the outputs.", "FILE", writes=".csv")
+    ] = None
+
+    def perform(self, progress: Progress) -> Runs:
+        from visa_agent.experiments.batch import run_batch
+
+        folder = RunFolder(Path(self.folder))
+        runs = Runs(run_batch(folder, self.batch(), self.place(), self.limits(), progress))
+        if self.csv is not None:
+            runs.to_csv(self.csv)
+        return runs
+
+    def account(self, result: Runs) -> Account:
+        folder = RunFolder(Path(self.folder))
+        files = {"runs": folder.runs, "csv": optional_path(self.csv)}
+        return Account(result.summary(), folder=folder.root, files=files)
