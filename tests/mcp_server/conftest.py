@@ -1,13 +1,17 @@
 import json
+import os
 import shutil
 import sys
 from contextlib import asynccontextmanager
+from pathlib import Path
 
 import pytest
 from mcp import Client, StdioServerParameters
 
 from visa_agent import reproduce
 from visa_agent.base.examples import open_example
+
+ROOT = Path(__file__).parents[2]
 
 
 class Session:
@@ -54,6 +58,9 @@ def connect(workspace):
     @asynccontextmanager
     async def connected(*options, env=None):
         arguments = ["-m", "visa_agent", "mcp", "--workspace", str(workspace), *options]
+        # The client passes on little of the environment, and this checkout is the one to test.
+        env = dict(env or {})
+        env["PYTHONPATH"] = os.pathsep.join(filter(None, [env.get("PYTHONPATH"), str(ROOT)]))
         server = StdioServerParameters(command=sys.executable, args=arguments, env=env)
         async with Client(server) as client:
             yield Session(client)
