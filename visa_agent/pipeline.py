@@ -14,8 +14,9 @@ from visa_agent.base.progress import Progress
 from visa_agent.codegen.existing_spec import adopt, folder_for
 from visa_agent.codegen.stage import CodeOptions, CodeOutcome, generate_code, require_consistent
 from visa_agent.comparison import Comparison, compare, load_runs, render_comparison
-from visa_agent.experiments.batch import Batch
+from visa_agent.experiments.batch import Batch, scenario_names
 from visa_agent.llm import Conversation, ProviderOptions
+from visa_agent.plan.stage import read_plan
 from visa_agent.report import write_report
 from visa_agent.rules import render_text
 from visa_agent.sandbox import Limits, Sandbox
@@ -140,5 +141,7 @@ def advance(
         adopt(spec, path, folder)
     done.code = generate_code(folder, options.code, conversation, sandbox, progress)
     if not done.code.faults:
-        batch = Batch(options.seeds, compile=options.compile, jobs=options.jobs)
+        # A reference may hold scenarios that T8 does not use.
+        scenarios = scenario_names(read_plan(folder.plan)) if options.against else ()
+        batch = Batch(options.seeds, scenarios, compile=options.compile, jobs=options.jobs)
         done.validation = validate(folder, batch, sandbox, options.limits, progress)

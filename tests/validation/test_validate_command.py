@@ -1,6 +1,7 @@
 """`visa-agent validate`: verdicts, exit codes and warnings."""
 
 import json
+from dataclasses import replace
 
 from tests.toys import Fn, Kind, Toy, step
 
@@ -66,3 +67,17 @@ def test_scoring_ignores_the_projects_own_scorer_and_owns_up_to_an_edited_plan(t
     folder.plan.write_text(folder.plan.read_text().replace("x > 90", "x > 9"))
     finished = cli("validate", folder.root, "--seeds", 3)
     assert finished.code == 0 and "plan.json was edited" in finished.out
+
+
+def test_only_the_scenarios_that_a_criterion_names_are_run(cli, tmp_path):
+    toy = replace(
+        CENSUS,
+        extras={
+            "scenarios": [{"name": "judged"}, {"name": "idle"}],
+            "criteria": [criterion("v1", "all(ayes <= 100)", scenarios=["judged"])],
+        },
+    )
+    folder = toy.build(tmp_path)
+    assert cli("validate", folder.root, "--seeds", 2).code == 0
+    assert [path.name for path in folder.runs.iterdir() if path.is_dir()] == ["judged"]
+    assert json.loads(folder.validation.read_text())["scenarios"] == ["judged"]

@@ -1,6 +1,6 @@
 """The validate stage: run what is not yet run, score T8, and write validation.json."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from visa_agent.base.files import write_json
@@ -59,6 +59,7 @@ def validate(
 ) -> Validation:
     folder.require_project()
     plan = read_plan(folder.plan)
+    batch = replace(batch, scenarios=batch.scenarios or judged_scenarios(plan))
     try:
         paths, met = run_batch(folder, batch, sandbox, limits, progress), {}
     except Blocked as blocked:
@@ -73,7 +74,7 @@ def validate(
     on_workers = folder.recall("isolation") or "unknown"
     validation = Validation(
         criteria=verdicts,
-        scenarios=scenario_names(plan),
+        scenarios=list(batch.scenarios),
         seeds=list(batch.seeds) if runs else [],
         missing=missing,
         warnings=_warnings(folder, plan, runs),
@@ -82,6 +83,13 @@ def validate(
     write_json(folder.validation, validation.to_json())
     folder.record(seeds=validation.seeds)
     return validation
+
+
+def judged_scenarios(plan: Plan) -> list[str]:
+    """Those that T8 needs. A check that names none is judged in all."""
+    named = [check.scenarios for criterion in plan.criteria for check in criterion.checks]
+    needed = {name for names in named for name in names} if all(named) else set()
+    return [name for name in scenario_names(plan) if name in needed] or scenario_names(plan)
 
 
 def _unfilled_hooks(folder: RunFolder) -> dict[str, str]:
