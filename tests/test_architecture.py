@@ -21,7 +21,7 @@ LAYERS = [
     ["targets"],
     ["plan"],
     ["sources", "llm", "sandbox", "rules"],
-    ["spec"],
+    ["spec", "datafiles"],
     ["runtime", "scoring"],
     ["base"],
 ]

@@ -4,7 +4,8 @@ import pytest
 
 from tests.comparison.simulated import cycles, save_folder
 from visa_agent.base.errors import VisaError
-from visa_agent.comparison import load_runs, loading
+from visa_agent.comparison import load_runs
+from visa_agent.datafiles import opening
 
 CLEAN = "scenario,seed,t,größe,n\nbase,1,0,0.5,1200\nbase,1,1,,7\nbase,2,0,1.25,8\n"
 BEHAVIORSPACE = """\
@@ -81,7 +82,7 @@ def test_a_behaviorspace_table(load):
 @pytest.mark.parametrize(
     ("content", "cause"),
     [
-        ("a,b\n1,2\n", "--rename NAME=seed"),
+        ("some,words\nand,more\n", "not a table of numbers"),
         ("seed,t,y\n", "no rows"),
         ("seed,t\n1,0\n", "no column of output"),
         ("seed,t,y,y\n1,0,1,2\n", "more than one column named y"),
@@ -91,8 +92,8 @@ def test_a_behaviorspace_table(load):
         ("seed,t,y\n1,,1\n", "is not a tick"),
         ("seed,t,y\n,0,1\n", "belongs to no run"),
         ("seed;t;y\n1;0;1,234\n", "could mean 1.234 or 1234"),
-        ('"BehaviorSpace results"\n"[run number]","1","2"\n', "Table output"),
-        (b"PK\x03\x04rest", "Save the sheet as CSV"),
+        ('"BehaviorSpace results"\n"[run number]","1","2"\n', "nothing is reported"),
+        (b"PK\x03\x04rest", "damaged workbook"),
         (gzip.compress(CLEAN.encode(), mtime=0)[:-12], "damaged gzip"),
     ],
 )
@@ -102,7 +103,7 @@ def test_an_unusable_file_is_refused_by_cause(load, content, cause):
 
 
 def test_a_gzip_file_may_not_expand_past_the_limit(load, monkeypatch):
-    monkeypatch.setattr(loading, "MAX_BYTES", 1000)
+    monkeypatch.setattr(opening, "MAX_BYTES", 1000)
     with pytest.raises(VisaError, match="expands beyond"):
         load(gzip.compress(b"0" * 5000))
 

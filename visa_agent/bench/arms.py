@@ -19,7 +19,7 @@ from visa_agent.codegen.stage import CodeOptions
 from visa_agent.codegen.trial import TRIAL_TICKS
 from visa_agent.codegen.writing import DEFAULT_ROUNDS
 from visa_agent.comparison import load_runs
-from visa_agent.comparison.run_tables import runs_in_table
+from visa_agent.comparison.references import reference_in_text
 from visa_agent.experiments.replication import Crashed
 from visa_agent.llm import Conversation, ProviderOptions
 from visa_agent.plan.stage import read_plan
@@ -142,5 +142,5 @@ def _run(setting: Setting, scenario: str, seed: int, options: Sequence[str] = ()
         raise Crashed(f"scenario {scenario}, seed {seed}", outcome.problem, errors)
     header, _, rows = outcome.stdout.strip().partition("\n")
     table = [f"seed,{header}", *(f"{seed},{row}" for row in rows.split("\n"))]
-    run, *_ = runs_in_table("\n".join(table), "The program's output", {})
+    run, *_ = reference_in_text("\n".join(table), "The program's output").runs
     return replace(run, scenario=scenario)

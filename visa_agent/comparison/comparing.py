@@ -1,5 +1,6 @@
 """Matches two sets of runs by scenario and compares them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -9,12 +10,13 @@ from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import MEGABYTE
 from visa_agent.base.folder import RunFolder
-from visa_agent.comparison.findings import Comparison
-from visa_agent.comparison.loading import load_runs
-from visa_agent.comparison.matching import match_names
+from visa_agent.base.plurals import listed
+from visa_agent.comparison.findings import Comparison, ScenarioComparison
+from visa_agent.comparison.pairing import Scenarios, final_values, scenario_pairs, with_like_roles
+from visa_agent.comparison.references import Reference, read_reference
+from visa_agent.comparison.references.reading import ROLE_WORDS
+from visa_agent.comparison.references.replicates import IDENTICAL
 from visa_agent.scoring.records import RunRecord
-
-Scenarios = dict[str, list[RunRecord]]
 
 
 def compare(
@@ -27,10 +29,67 @@ def compare(
     until: float | None = None,
 ) -> Comparison:
     """Compare two run folders or tables. `rename` maps columns and scenarios on either side."""
-    runs = load_runs(a, rename), load_runs(b, rename)
-    found = compare_runs(*runs, rename=rename, scenario=scenario, alpha=alpha, until=until)
-    notes = [*_overrides("A", a), *_overrides("B", b), *found.notes]
-    return replace(found, a=str(a), b=str(b), notes=notes)
+    rename = rename or {}
+    first, second = read_reference(a, rename), read_reference(b, rename)
+    names = {column.name for side in (first, second) for column in side.columns}
+    labels = _without_roles(rename, names, [first, second])
+    first, second = with_like_roles(first, second, labels), with_like_roles(second, first, labels)
+    sides = {"A": first, "B": second}
+    runs = [_runs_of(side) for side in sides.values()]
+    notes = [*_overrides("A", a), *_overrides("B", b)]
+    notes += [f"{name}: {note}" for name, side in sides.items() for note in side.notes]
+    doubts = [f"{name}: {doubt}" for name, side in sides.items() for doubt in side.doubts]
+    if (first.identical or second.identical) and all(map(_is_deterministic, sides.values())):
+        runs = [its * (side.identical or 1) for its, side in zip(runs, sides.values(), strict=True)]
+        doubts = [doubt for doubt in doubts if IDENTICAL not in doubt]
+        notes.append("On each side, all runs of a setting are identical: a deterministic model.")
+    if not (first.has_ticks and second.has_ticks):
+        runs = list(map(final_values, runs))
+        notes += ["Only final values are compared."] * (first.has_ticks or second.has_ticks)
+    found = compare_runs(*runs, rename=labels, scenario=scenario, alpha=alpha, until=until)
+    if found.different:
+        notes, doubts = notes + doubts, []
+    scenarios = [_doubted(one, doubts) for one in found.scenarios]
+    return replace(found, a=str(a), b=str(b), scenarios=scenarios, notes=notes + found.notes)
+
+
+def load_runs(path: Path, rename: Mapping[str, str] | None = None) -> list[RunRecord]:
+    """The runs of every setting. `rename` may give a table's columns their roles."""
+    return _runs_of(read_reference(path, rename))
+
+
+def _runs_of(reference: Reference) -> list[RunRecord]:
+    if reference.kind == "figures":
+        raise VisaError(
+            f"{reference.name} holds means, not runs. Test a model against it with "
+            f"`visa-agent validate DIR --against {reference.name}`."
+        )
+    return reference.runs
+
+
+def _without_roles(
+    rename: Mapping[str, str], columns: set[str], sides: Sequence[Reference]
+) -> dict[str, str]:
+    """The renamings proper. The readers have already used those that give a role."""
+    outputs = {name for side in sides for name in side.outputs}
+    return {
+        old: new
+        for old, new in rename.items()
+        if new not in ROLE_WORDS or new in outputs or old not in columns
+    }
+
+
+def _is_deterministic(side: Reference) -> bool:
+    repeated = [setting.runs for setting in side.settings if setting.runs[1:]]
+    same = all(run.series == runs[0].series for runs in repeated for run in runs)
+    return bool(side.identical or (repeated and same))
+
+
+def _doubted(found: ScenarioComparison, doubts: list[str]) -> ScenarioComparison:
+    if not doubts:
+        return found
+    outputs = [replace(output, status="inconclusive") for output in found.outputs]
+    return replace(found, outputs=outputs, doubts=[*doubts, *found.doubts])
 
 
 def _overrides(side: str, path: Path) -> list[str]:
@@ -62,7 +121,7 @@ def compare_runs(
     _check_renames(rename, [*a, *b])
     first, second = _by_scenario(a, rename), _by_scenario(b, rename)
     notes: list[str] = []
-    pairs = _scenario_pairs(first, second, scenario and rename.get(scenario, scenario), notes)
+    pairs = scenario_pairs(first, second, scenario and rename.get(scenario, scenario), notes)
     # Sums of huge values overflow; the features and effects that they spoil are left out.
     with np.errstate(all="ignore"):
         results = [
@@ -75,11 +134,12 @@ def compare_runs(
 
 
 def _check_renames(rename: Mapping[str, str], runs: Sequence[RunRecord]) -> None:
-    known = dict.fromkeys(name for run in runs for name in (*run.outputs, run.scenario))
+    known = dict.fromkeys(name for run in runs for name in (*run.outputs, *run.parameters))
+    known |= dict.fromkeys(run.scenario for run in runs)
     for old, new in rename.items():
         if old not in known and new not in ("scenario", "seed", "t"):
             raise VisaError(
-                f"--rename names `{old}`, but the outputs and scenarios are: {', '.join(known)}."
+                f"--rename names `{old}`, but the columns and scenarios are: {listed(known, 20)}."
             )
 
 
@@ -90,8 +150,16 @@ def _by_scenario(runs: Sequence[RunRecord], rename: Mapping[str, str]) -> Scenar
         _require_distinct(run.outputs, rename)
         series = {rename.get(name, name): run.series[name] for name in run.outputs}
         name = rename.get(run.scenario, run.scenario)
-        scenarios[name].append(replace(run, scenario=name, outputs=list(series), series=series))
-    return dict(sorted(scenarios.items()))
+        values = {rename.get(key, key): value for key, value in run.parameters.items()}
+        scenarios[name].append(
+            replace(run, scenario=name, parameters=values, outputs=list(series), series=series)
+        )
+    return {name: scenarios[name] for name in sorted(scenarios, key=_numbers_in_order)}
+
+
+def _numbers_in_order(name: str) -> list[str | float]:
+    parts = re.split(r"(?<==)(-?\d+(?:\.\d+)?)", name)
+    return [float(part) if at % 2 else part for at, part in enumerate(parts)]
 
 
 def _require_distinct(names: Sequence[str], rename: Mapping[str, str]) -> None:
@@ -100,22 +168,3 @@ def _require_distinct(names: Sequence[str], rename: Mapping[str, str]) -> None:
         new = rename.get(name, name)
         if sources.setdefault(new, name) != name:
             raise VisaError(f"--rename gives both `{sources[new]}` and `{name}` the name `{new}`.")
-
-
-def _scenario_pairs(
-    a: Scenarios, b: Scenarios, chosen: str | None, notes: list[str]
-) -> list[tuple[str, str]]:
-    first, second = list(a), list(b)
-    offered = f"A has {', '.join(first)}; B has {', '.join(second)}"
-    if chosen:
-        if chosen not in a and chosen not in b:
-            raise VisaError(f"There is no scenario `{chosen}`. {offered}.")
-        first, second = ([chosen] if chosen in side else list(side) for side in (a, b))
-    if len(first) == len(second) == 1:
-        return [(first[0], second[0])]
-    if pairs := match_names(first, second, "scenarios", [] if chosen else notes):
-        return pairs
-    raise VisaError(
-        f"The scenarios do not match. {offered}. Choose one with --scenario, "
-        "or match them with --rename OLD=NEW."
-    )

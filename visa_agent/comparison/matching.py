@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from visa_agent.comparison.run_tables import simplified
+from visa_agent.base.plurals import listed
+from visa_agent.comparison.references.headings import simplified
 
 
 def match_names(
@@ -17,5 +18,5 @@ def match_names(
             pairs[name] = similar[0]
     for side, names, matched in (("A", first, pairs.keys()), ("B", second, pairs.values())):
         if alone := [name for name in names if name not in matched]:
-            notes.append(f"Not compared: {what} only in {side}: {', '.join(alone)}.")
+            notes.append(f"Not compared: {what} only in {side}: {listed(alone)}.")
     return [(name, pairs[name]) for name in first if name in pairs]

@@ -12,13 +12,14 @@ from visa_agent.plan.model import DatasetPlan, Plan
 from visa_agent.runtime.datasets import DataFiles, unbound
 from visa_agent.runtime.errors import InputError
 from visa_agent.runtime.launch import data_files
-from visa_agent.runtime.tables import MAX_BYTES, parse_table
+from visa_agent.runtime.tables import MAX_BYTES, find_table, typed_rows
 from visa_agent.targets.views import column_types
 
 
 def _read(path: Path, dataset: DatasetPlan) -> list[dict[str, Any]]:
     try:
-        return parse_table(read_text(path, MAX_BYTES), str(path), column_types(dataset))
+        columns = column_types(dataset)
+        return typed_rows(find_table(read_text(path, MAX_BYTES), str(path), columns), columns)
     except InputError as error:
         raise VisaError(str(error)) from None
 

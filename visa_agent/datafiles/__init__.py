@@ -1,0 +1,1 @@
+"""Users' tables, rasters, shapes and networks, for `--data` and for references alike."""
