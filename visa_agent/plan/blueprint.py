@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from visa_agent.plan.meanings import Expression
+from visa_agent.plan.meanings import Expression, Meaning
 from visa_agent.plan.model import (
     DatasetPlan,
     HookPlan,
@@ -183,6 +183,26 @@ class Probe:
 
 
 @dataclass(eq=False)
+class Watch:
+    name: str
+    method: Method
+    when: Expression
+    before: dict[str, Expression]
+    keep_if: Expression
+    value: Expression
+
+    @property
+    def expressions(self) -> list[Expression]:
+        return [self.when, *self.before.values(), self.keep_if, self.value]
+
+    @property
+    def of_the_call(self) -> bool:
+        """Whether it asks where the call stands among the tick's calls."""
+        bindings = (one for part in self.expressions for one in part.bindings.values())
+        return any(one.meaning is Meaning.NOTED and one.target for one in bindings)
+
+
+@dataclass(eq=False)
 class Stop:
     id: str
     condition: Expression
@@ -207,6 +227,7 @@ class Blueprint:
     after_setup: list[Method] = field(default_factory=list)
     measures: list[Measure] = field(default_factory=list)
     probes: list[Probe] = field(default_factory=list)
+    watches: list[Watch] = field(default_factory=list)
     stops: list[Stop] = field(default_factory=list)
     stop_logic: Expression | None = None
     scenarios: dict[str, dict[str, Any]] = field(default_factory=dict)

@@ -20,6 +20,8 @@ class Meaning(Enum):
     SELF = auto()
     NETWORK = auto()
     DATASET = auto()
+    NOTED = auto()
+    """What a watch noted before a call or, with a `target`, what the log of calls holds."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,13 @@ class Expression:
     @property
     def type(self) -> Type:
         return self.types[self.tree]
+
+    @property
+    def scans(self) -> bool:
+        """Whether its cost may grow with a population or a data set."""
+        sized = [call.args[0] for call in self.calls("len")]
+        lists = (Meaning.GROUP, Meaning.OUTPUT, Meaning.DATASET, Meaning.NETWORK)
+        return any(one.meaning in lists and at not in sized for at, one in self.bindings.items())
 
     def names(self, meaning: Meaning) -> list[str]:
         return [node.id for node, bound in self.bindings.items() if bound.meaning is meaning]

@@ -31,6 +31,11 @@ class RunRecord:
     """The names in `series` that are T6b outputs; the rest were recorded for T8 alone."""
     series: Mapping[str, Series] = field(default_factory=dict)
     probes: Mapping[str, Any] = field(default_factory=dict)
+    """What the probes returned, and the values that the watches gathered."""
+    populations: Mapping[str, int] = field(default_factory=dict)
+    """The number of agents of each class after set-up."""
+    idle: tuple[str, ...] = ()
+    """The scheduled functions that never got a turn."""
 
 
 def parse_record(data: object) -> RunRecord:
@@ -45,9 +50,7 @@ def parse_record(data: object) -> RunRecord:
         name: _series(entry, f"series {name!r:.60}")
         for name, entry in _mapping(record.get("series"), "`series`").items()
     }
-    outputs = record.get("outputs")
-    if not isinstance(outputs, list) or not all(isinstance(name, str) for name in outputs):
-        raise ValueError("`outputs` must be a list of names")
+    outputs = _names(record.get("outputs"), "`outputs`")
     for name in outputs:
         if name not in series:
             raise ValueError(f"output {name!r:.60} has no series")
@@ -64,6 +67,11 @@ def parse_record(data: object) -> RunRecord:
         outputs=list(dict.fromkeys(outputs)),
         series=series,
         probes=_named_values(record.get("probes", {}), "probe"),
+        populations={
+            name: _integer(count, "a population")
+            for name, count in _mapping(record.get("populations", {}), "`populations`").items()
+        },
+        idle=_names(record.get("idle", []), "`idle`"),
     )
 
 
@@ -105,6 +113,12 @@ def _mapping(data: object, what: str) -> dict[str, Any]:
     if not isinstance(data, dict) or not all(isinstance(key, str) for key in data):
         raise ValueError(f"{what} must be a JSON object")
     return data
+
+
+def _names(data: object, what: str) -> tuple[str, ...]:
+    if not isinstance(data, list) or not all(isinstance(name, str) for name in data):
+        raise ValueError(f"{what} must be a list of names")
+    return tuple(data)
 
 
 def _integer(data: object, what: str) -> int:

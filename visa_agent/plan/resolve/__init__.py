@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.model import Plan
-from visa_agent.plan.resolve import agents, behaviour, inputs, measures
+from visa_agent.plan.resolve import agents, behaviour, inputs, measures, watches
 from visa_agent.plan.resolve.resolver import Resolver
 from visa_agent.rules import Blocker
 from visa_agent.spec.bound import BoundSpec
@@ -27,6 +27,7 @@ def resolve(
         measures.resolve_measures(resolver)
         measures.resolve_probes(resolver)
         behaviour.resolve_schedule(resolver)
+        watches.resolve_watches(resolver)
         behaviour.resolve_stops(resolver)
         measures.check_criteria(resolver)
     return resolver.blueprint, resolver.problems

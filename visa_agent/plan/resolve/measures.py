@@ -88,7 +88,8 @@ def check_criteria(resolver: Resolver) -> None:
     known = Names(
         series={one.name: str(one.expression.type) for one in blueprint.measures},
         parameters={one.name: str(one.type) for one in blueprint.parameters},
-        probes={one.name: str(one.type) for one in blueprint.probes},
+        probes={one.name: str(one.type) for one in blueprint.probes}
+        | {one.name: f"list[{one.value.type}]" for one in blueprint.watches},
         scenarios=list(blueprint.scenarios),
         datasets={one.id: [column.name for column in one.columns] for one in plan.datasets},
     )

@@ -120,6 +120,9 @@ class Translator:
         match binding.meaning:
             case Meaning.LOCAL:
                 return self._locals.get(name) or Code(stop_variable(name), kind)
+            case Meaning.NOTED:
+                logged = place.on_model(f"callLog.{camel(name)}")
+                return Code(logged if binding.target else camel(f"noted_{name}"), kind)
             case Meaning.OWN_VARIABLE:
                 return self._member(place.agent, place.owner, name, kind)
             case Meaning.SELF:

@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from visa_agent.plan import names, types
 from visa_agent.plan.blueprint import Blueprint
-from visa_agent.targets import text, views
+from visa_agent.targets import text, views, watching
 from visa_agent.targets.bodies import SETUP, Body, hooks
 from visa_agent.targets.java import expressions, naming, schedule, source_text
 from visa_agent.targets.java.fragments import literal
@@ -48,6 +48,7 @@ def _environment() -> Environment:
     jinja.filters.update(inert=source_text.inert)
     jinja.filters["class"] = lambda agent: naming.class_name(agent.name)
     jinja.globals.update(SETUP=SETUP, views=views, types=types, naming=naming, schedule=schedule)
+    jinja.globals.update(watching=watching)
     jinja.globals.update(expressions=expressions, javadoc=source_text.javadoc)
     return jinja
 

@@ -5,7 +5,7 @@ from visa_agent.plan.meanings import Expression
 from visa_agent.plan.names import snake_case
 from visa_agent.plan.types import BOOL, FLOAT, Type
 from visa_agent.spec.bound import Mode
-from visa_agent.targets import views
+from visa_agent.targets import views, watching
 from visa_agent.targets.java.expressions import Place, translate
 from visa_agent.targets.java.fragments import Binds, Code, literal
 from visa_agent.targets.java.naming import (
@@ -87,9 +87,17 @@ class StepWriter:
             if call.condition and call.condition.text.strip() not in ("True", "true"):
                 condition = self._java(call.condition, agent, BOOL, name)
                 guards.append(condition.at(Binds.AND) if guards else condition.text)
-            statement = f"{name}.{camel(call.method.name)}();"
-            lines += _block(f"if ({' && '.join(guards)})", [statement]) if guards else [statement]
+            act = self._call(call, name)
+            lines += _block(f"if ({' && '.join(guards)})", act) if guards else act
         return lines
+
+    def _call(self, call: Call, name: str) -> list[str]:
+        method, suffix = call.method, watching.suffix(self._blueprint, call.method)
+        is_flagged = method in watching.flagged(self._blueprint)
+        lines = [f"this.{camel(f'ran_{suffix}')} = true;"] if is_flagged else []
+        if method in watching.wrapped(self._blueprint):
+            return [*lines, f"Collectors.{camel(f'call_{suffix}')}(this, {name});"]
+        return [*lines, f"{name}.{camel(method.name)}();"]
 
     def _still_acts(self, agent: AgentClass, name: str, first: bool) -> list[str]:
         if not agent.agent.variable_quantity or self._step.mode is Mode.ASYNCHRONOUS:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from visa_agent.plan.blueprint import POSITION_ROLES, AgentClass, Blueprint, Call, Step
 from visa_agent.spec.bound import Mode
 from visa_agent.targets.python.expressions import Place, copy_of, translate
-from visa_agent.targets.python.schedule import StepWriter
+from visa_agent.targets.python.schedule import StepWriter, call_lines
 
 _IN_AGENT = Place("self.model", "self")
 
@@ -65,7 +65,7 @@ class Activation:
 
     def _is_bare(self, calls: list[Call]) -> bool:
         """One function with nothing round it needs no turn of its own."""
-        return len(calls) == 1 and len(self._turn(calls)) == 1
+        return len(calls) == 1 and self._turn(calls) == [f"self.{calls[0].method.name}()"]
 
     def _name(self, calls: list[Call]) -> str:
         if self._is_bare(calls):
@@ -109,7 +109,7 @@ class Activation:
             guards = still_acts.copy() if lines else []
             if call.condition and call.condition.text.strip().lower() != "true":
                 guards.append(f"({translate(call.condition, _IN_AGENT)})")
-            act = [f"self.{call.method.name}()"]
+            act = call_lines(self._blueprint, call, _IN_AGENT)
             lines += [f"if {' and '.join(guards)}:", *_indented(act)] if guards else act
         return opening + (_set_aside(calls, lines) if snapshots else lines)
 

@@ -93,6 +93,8 @@ class _Translator:
         match binding.meaning:
             case Meaning.LOCAL:
                 return f"{name}_" if name in _TAKEN or name == place.agent else name
+            case Meaning.NOTED:
+                return place.on_model(f"call_log.{name}") if binding.target else f"noted_{name}"
             case Meaning.OWN_VARIABLE:
                 return f"{place.agent}.{name}"
             case Meaning.SELF:

@@ -11,7 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from visa_agent.plan import names, types
 from visa_agent.plan.blueprint import AgentClass, Blueprint
-from visa_agent.targets import text, views
+from visa_agent.targets import text, views, watching
 from visa_agent.targets.bodies import SETUP, Body, hooks
 from visa_agent.targets.python import expressions, schedule
 from visa_agent.targets.text import normalise
@@ -57,7 +57,7 @@ def _environment(templates: tuple[Path, ...]) -> Environment:
     )
     jinja.filters.update(doc=_docstring, comment=_comment, literal=repr, snake=names.snake_case)
     jinja.filters.update(cell=text.table_cell, plain=text.plain)
-    jinja.globals.update(SETUP=SETUP, views=views, types=types)
+    jinja.globals.update(SETUP=SETUP, views=views, types=types, watching=watching)
     jinja.globals.update(expressions=expressions, schedule=schedule)
     return jinja
 

@@ -8,6 +8,7 @@ from visa_agent.plan.meanings import Meaning
 from visa_agent.plan.names import snake_case
 from visa_agent.plan.types import FLOAT
 from visa_agent.spec.bound import Mode
+from visa_agent.targets import watching
 from visa_agent.targets.python.expressions import Place, copy_of, translate
 
 _TAKEN = {"acting", "turns", "due", "function", "collectors", "x", "y", *vars(builtins)}
@@ -25,6 +26,15 @@ def variable_for(agent: AgentClass) -> str:
 
 def everyone(agent: AgentClass) -> str:
     return f"[self.{agent.collection}]" if agent.single else f"self.{agent.collection}.all()"
+
+
+def call_lines(blueprint: Blueprint, call: Call, place: Place) -> list[str]:
+    """The statements that give an agent its turn at one function."""
+    method, suffix = call.method, watching.suffix(blueprint, call.method)
+    lines = [f"{place.model}.ran_{suffix} = True"] if method in watching.flagged(blueprint) else []
+    if method in watching.wrapped(blueprint):
+        return [*lines, f"collectors.call_{suffix}({place.model}, {place.agent})"]
+    return [*lines, f"{place.agent}.{method.name}()"]
 
 
 def _block(header: str, lines: list[str]) -> list[str]:
@@ -57,8 +67,8 @@ class StepWriter:
             guards = self._still_acts(call.method.owner, name, first=position == 0)
             if call.condition and call.condition.text.strip() not in ("True", "true"):
                 guards.append(f"({translate(call.condition, Place('self', name))})")
-            statement = f"{name}.{call.method.name}()"
-            lines += _block(f"if {' and '.join(guards)}:", [statement]) if guards else [statement]
+            act = call_lines(self._blueprint, call, Place("self", name))
+            lines += _block(f"if {' and '.join(guards)}:", act) if guards else act
         return lines
 
     def _still_acts(self, agent: AgentClass, name: str, first: bool) -> list[str]:
@@ -150,6 +160,7 @@ class StepWriter:
         births = [one.value for kind in blueprint.classes for one in kind.state if one.value]
         return (
             agent not in called
+            and not any(watch.method.owner in self._step.classes for watch in blueprint.watches)
             and all(one.role == "state" and not one.type.mutable for one in fields)
             and not any(field in granted for field in fields)
             and all(expression.uses_only(*_PRIVATE) for expression in conditions + births)

@@ -17,6 +17,12 @@ public final class Recorder {
     public final Map<String, Object> parameters = new LinkedHashMap<>();
     public final Map<String, Object> probes = new LinkedHashMap<>();
 
+    /** The number of agents of each class after set-up. */
+    public final Map<String, Object> populations = new LinkedHashMap<>();
+
+    /** The functions whose condition never held, or whose event never came. */
+    public final List<String> idle = new ArrayList<>();
+
     private final Replication run;
     private final List<String> outputs;
     private final Map<String, Map<Integer, Object>> series = new LinkedHashMap<>();
@@ -53,6 +59,8 @@ public final class Recorder {
         record.put("outputs", outputs);
         record.put("series", Values.convert(series, name -> name, Recorder::columns));
         record.put("probes", probes);
+        record.put("populations", populations);
+        record.put("idle", idle);
         return Json.write(record);
     }
 
