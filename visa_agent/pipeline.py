@@ -24,6 +24,7 @@ from visa_agent.sources import Source, read_sources
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
 from visa_agent.validation.stage import DEFAULT_SEEDS, Validation, validate
+from visa_agent.variants.revision import revise
 
 
 @dataclass(frozen=True)
@@ -131,7 +132,12 @@ def advance(
         for warning in start.origin.warnings:
             progress.warn(warning)
         done.authored = authoring.author(
-            start.origin, folder, conversation, progress, rounds=options.rounds
+            start.origin,
+            folder,
+            conversation,
+            progress,
+            rounds=options.rounds,
+            revise=lambda: revise(folder, conversation, progress),
         )
         if not (done.authored.report.all_pass or options.code.partial):
             return
@@ -139,6 +145,7 @@ def advance(
         spec, path = start.origin
         require_consistent(spec, str(path), options.code.partial)
         adopt(spec, path, folder)
+    revise(folder, conversation, progress)
     done.code = generate_code(folder, options.code, conversation, sandbox, progress)
     if not done.code.faults:
         # A reference may hold scenarios that T8 does not use.

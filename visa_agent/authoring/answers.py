@@ -41,11 +41,14 @@ def apply_answers(
             "listing": list_spec(spec),
             "answered": bullets(answers),
         },
-        verify=lambda patch: malformed(spec, patch.edits) or _unexplained(spec, patch.edits),
+        verify=lambda patch: malformed(spec, patch.edits) or unexplained(spec, patch.edits),
     )
-    changes = list_changes(spec, patch.edits)
-    updated = patched_spec(spec, patch.edits, source) if changes else spec
-    record = Round(
+    updated = patched_spec(spec, patch.edits, source) if list_changes(spec, patch.edits) else spec
+    return record_answers(spec, updated, answers, patch.edits), updated
+
+
+def record_answers(spec: Spec, updated: Spec, answers: list[str], edits: list[Edit]) -> Round:
+    return Round(
         purpose="answers",
         result=Result.KEPT,
         spec_before=fingerprint(spec),
@@ -53,11 +56,10 @@ def apply_answers(
         passed_before=check_spec(spec).passed,
         passed_after=check_spec(updated).passed,
         findings=answers,
-        changes=changes,
+        changes=list_changes(spec, edits),
     )
-    return record, updated
 
 
-def _unexplained(spec: Spec, edits: list[Edit]) -> list[str]:
+def unexplained(spec: Spec, edits: list[Edit]) -> list[str]:
     changes = list_changes(spec, edits)
     return [f"{change.place}: give a reason." for change in changes if not change.reason]

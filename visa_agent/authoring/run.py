@@ -1,6 +1,6 @@
 """The author stage: from a source to a checked spec in a run folder."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -43,14 +43,19 @@ def author(
     progress: Progress,
     *,
     rounds: int = DEFAULT_ROUNDS,
+    revise: Callable[[], None] = lambda: None,
 ) -> AuthorOutcome:
-    """Draft the spec, or take up the folder's spec.md as it stands, and repair it."""
+    """Draft the spec, or take up the folder's spec.md as it stands, and repair it.
+
+    `revise` may first apply the answers together with what follows from them in later stages.
+    """
     folder.claim(digest(source.text))
     _write_source(folder, source.text, progress)
     if not folder.spec.exists():
         draft = draft_spec(source, conversation, progress)
         write_history(folder, History())
         write_spec_file(folder, draft, progress)
+    revise()
     spec, _ = _check_file(folder)
     history = read_history(folder)
     history.forget_unwritten(spec)

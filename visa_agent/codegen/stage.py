@@ -7,11 +7,12 @@ from visa_agent.base.errors import StageFailed
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
+from visa_agent.codegen.built import Built, recall_built, remember_built
 from visa_agent.codegen.examining import Examiner
-from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer
+from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer, interface_digest
 from visa_agent.experiments.data import bind_data, unbound_data
 from visa_agent.llm import Conversation
-from visa_agent.plan.stage import behaviour_digest, make_plan
+from visa_agent.plan.stage import behaviour_digest, make_plan, spec_digest
 from visa_agent.rules import CheckReport, check_spec, render_text
 from visa_agent.sandbox import Sandbox
 from visa_agent.spec.formats import read_spec
@@ -85,7 +86,17 @@ def generate_code(
     earlier = written.get(language, [])
     examiner = Examiner(folder, blueprint, options.target, sandbox, progress)
     writer = Writer(blueprint, options.target, conversation, examiner, progress, earlier)
-    draft = writer.write(options.rounds)
+    built, interface = (
+        recall_built(folder, spec_digest(spec), language),
+        interface_digest(blueprint),
+    )
+    revised = (
+        {b.function: b for b in built.bodies} if built and built.revised_for == interface else {}
+    )
+    draft = writer.write(options.rounds, revised)
+    bodies, revised_for = list(draft.bodies.values()), interface if revised else ""
+    made = Built(spec=spec, plan=blueprint.plan, bodies=bodies, revised_for=revised_for)
+    remember_built(folder, language, made)
     kept = save_project(folder, draft.files)
     for name in kept:
         progress.warn(f"You edited {name}, so it was kept. The new version is {name}.new.")

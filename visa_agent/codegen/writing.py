@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from visa_agent.base.errors import VisaError
+from visa_agent.base.files import digest_json
 from visa_agent.base.progress import Progress
 from visa_agent.codegen.examining import Examiner
 from visa_agent.llm import Conversation, NoUsableReply
@@ -36,10 +37,9 @@ class Writer:
     earlier: list[dict[str, str]]
     """The bodies that this folder's project was last made from, if any."""
 
-    def write(self, rounds: int) -> Draft:
+    def write(self, rounds: int, revised: dict[str, Body] | None = None) -> Draft:
         """The first draft with no fault, or else the one with the fewest."""
-        self.progress.stage("Writing the function bodies")
-        drafts = [self._try(self._first_bodies(), repairs=0)]
+        drafts = [self._try(revised or self._first_bodies(), repairs=0)]
         while drafts[-1].faults and len(drafts) <= rounds:
             latest = drafts[-1]
             self.progress.stage(
@@ -59,6 +59,7 @@ class Writer:
         return min(reversed(drafts), key=lambda draft: len(draft.faults))
 
     def _first_bodies(self) -> dict[str, Body]:
+        self.progress.stage("Writing the function bodies")
         return self._ask(
             "visa-code/bodies",
             {},
@@ -118,6 +119,10 @@ class Writer:
     def _try(self, bodies: dict[str, Body], repairs: int) -> Draft:
         files = self.target.render(self.blueprint, bodies)
         return Draft(bodies, files, self.examiner.faults(files), repairs)
+
+
+def interface_digest(blueprint: Blueprint) -> str:
+    return digest_json(_interface(blueprint))
 
 
 def _interface(blueprint: Blueprint) -> dict[str, Any]:

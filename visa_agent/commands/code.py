@@ -53,6 +53,7 @@ class Code(Coding, Sandboxed, Command["CodeOutcome"]):
         from visa_agent.codegen.existing_spec import adopt, folder_for
         from visa_agent.codegen.stage import generate_code, require_consistent
         from visa_agent.spec.formats import read_spec
+        from visa_agent.variants.revision import revise
 
         path, options = Path(self.spec), self.code_options()
         spec = read_spec(path)
@@ -60,6 +61,7 @@ class Code(Coding, Sandboxed, Command["CodeOutcome"]):
         folder, sandbox = folder_for(path, optional_path(self.folder)), self.sandbox()
         with self.conversing(folder, progress) as conversation:
             adopt(spec, path, folder)
+            revise(folder, conversation, progress)
             return generate_code(folder, options, conversation, sandbox, progress)
 
     def account(self, result: CodeOutcome) -> Account:

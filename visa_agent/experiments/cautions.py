@@ -5,21 +5,31 @@ from collections.abc import Iterator, Sequence
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
 from visa_agent.plan.model import Plan
-from visa_agent.plan.stage import behaviour_digest, spec_digest
+from visa_agent.plan.stage import behaviour_digest, is_edited, model_digest, spec_digest
 from visa_agent.spec.formats import read_spec
+from visa_agent.spec.model import Spec
 
 
 def outdated(folder: RunFolder, plan: Plan) -> Iterator[str]:
     again = f"This is the old code; run `visa-agent code {folder.spec}` with your provider again."
-    made_for = (folder.recall("plan") or {}).get("spec")
     try:
-        spec_changed = made_for not in (None, spec_digest(read_spec(folder.spec)))
+        spec_changed = not _is_for(read_spec(folder.spec), folder, plan)
     except VisaError:
         spec_changed = folder.spec.exists()
     if spec_changed:
         yield f"spec.md has changed since the code was made. {again}"
     elif (folder.recall("code") or {}).get("plan") not in (None, behaviour_digest(plan)):
         yield f"plan.json has changed since the code was made. {again}"
+
+
+def _is_for(spec: Spec, folder: RunFolder, plan: Plan) -> bool:
+    """A user may change T8 and the plan's criteria together, and that needs no new code."""
+    made_for = folder.recall("plan") or {}
+    return made_for.get("spec") in (None, spec_digest(spec)) or (
+        made_for.get("model") == model_digest(spec)
+        and is_edited(folder, plan)
+        and {row.id for row in spec.validation or []} == {one.id for one in plan.criteria}
+    )
 
 
 def overridden(

@@ -202,7 +202,9 @@ class Gatherer:
 
 def _reply_problems(reply: Proposals, owed: Iterable[str]) -> list[str]:
     names = [one.id for one in reply.readings]
-    said = " ".join(one.assumption for one in (*reply.readings, *reply.settled))
+    said = " ".join(
+        [one.assumption for one in reply.readings] + [one.assumption for one in reply.settled]
+    )
     problems = [
         f"{name}: give it a reading, or put it in `settled`"
         for name in owed

@@ -56,6 +56,17 @@ def is_edited(folder: RunFolder, plan: Plan) -> bool:
     return digest_json(plan_content(plan)) != (folder.recall("plan") or {}).get("frozen")
 
 
+def model_digest(spec: Spec) -> str:
+    """Of the spec without its tests and remarks, which no run depends on."""
+    return spec_digest(spec.model_copy(update={"validation": None, "assumptions": []}))
+
+
+def freeze(folder: RunFolder, spec: Spec, plan: Plan | None) -> None:
+    """Note which spec plan.json is for, and what it held. With no `plan` it counts as edited."""
+    frozen = plan and digest_json(plan_content(plan))
+    folder.record(plan={"spec": spec_digest(spec), "model": model_digest(spec), "frozen": frozen})
+
+
 def make_plan(
     spec: Spec,
     report: CheckReport,
@@ -89,7 +100,7 @@ def make_plan(
     )
     _keep_edited_plan(folder, progress)
     write_json(folder.plan, plan.model_dump(mode="json"))
-    folder.record(plan={"spec": spec_digest(spec), "frozen": digest_json(plan_content(plan))})
+    freeze(folder, spec, plan)
     return resolve(plan, bound, report.blockers)[0]
 
 

@@ -1,7 +1,6 @@
 """Holds a version to the 19 rules, and its bodies to T3 and T4."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 from visa_agent.authoring.listing import list_findings
 from visa_agent.base.files import digest_json, write_json
@@ -12,6 +11,17 @@ from visa_agent.spec.formats import parse_markdown, to_markdown
 from visa_agent.spec.model import Spec
 from visa_agent.variants.runner import write_project
 from visa_agent.variants.version import Version
+
+
+def new_findings(spec: Spec, before: Spec) -> list[str]:
+    """Under the rules that the spec passed before, as it will read back from its file."""
+    findings = (
+        [] if spec is before else list_findings(check_spec(parse_markdown(to_markdown(spec))))
+    )
+    broken = (
+        {rule.id for rule in check_spec(before).rules if rule.status != "pass"} if findings else ()
+    )
+    return [one for one in findings if one.split()[0] not in broken]
 
 
 @dataclass(frozen=True)
@@ -25,15 +35,8 @@ class Checker:
     def problems(self, version: Version) -> list[str]:
         return self.rule_problems(version.spec) or self._conformance_problems(version)
 
-    @cached_property
-    def _broken_already(self) -> set[str]:
-        return {rule.id for rule in check_spec(self.base.spec).rules if rule.status != "pass"}
-
     def rule_problems(self, spec: Spec) -> list[str]:
-        if spec is self.base.spec:
-            return []
-        findings = list_findings(check_spec(parse_markdown(to_markdown(spec))))
-        return [one for one in findings if one.split()[0] not in self._broken_already]
+        return new_findings(spec, self.base.spec)
 
     def _conformance_problems(self, version: Version) -> list[str]:
         if not self._may_depart(version):
