@@ -74,6 +74,19 @@ class RunFolder:
         return self.root / "comparison.json"
 
     @property
+    def alignment(self) -> Path:
+        return self.root / "alignment.json"
+
+    @property
+    def agreement(self) -> Path:
+        return self.root / "agreement.json"
+
+    @property
+    def agreement_work(self) -> Path:
+        """The runs at a reference's settings, and the build that made them."""
+        return self.root / "agreement"
+
+    @property
     def transcript(self) -> Path:
         return self.root / "transcript.jsonl"
 

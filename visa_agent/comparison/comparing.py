@@ -12,6 +12,8 @@ from visa_agent.base.files import MEGABYTE
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.plurals import listed
 from visa_agent.comparison.findings import Comparison, ScenarioComparison
+from visa_agent.comparison.margins import DEFAULT_MARGINS, Margins
+from visa_agent.comparison.matching import match_names
 from visa_agent.comparison.pairing import Scenarios, final_values, scenario_pairs, with_like_roles
 from visa_agent.comparison.references import Reference, read_reference
 from visa_agent.comparison.references.reading import ROLE_WORDS
@@ -27,6 +29,7 @@ def compare(
     scenario: str | None = None,
     alpha: float = 0.05,
     until: float | None = None,
+    margins: Margins = DEFAULT_MARGINS,
 ) -> Comparison:
     """Compare two run folders or tables. `rename` maps columns and scenarios on either side."""
     rename = rename or {}
@@ -46,7 +49,9 @@ def compare(
     if not (first.has_ticks and second.has_ticks):
         runs = list(map(final_values, runs))
         notes += ["Only final values are compared."] * (first.has_ticks or second.has_ticks)
-    found = compare_runs(*runs, rename=labels, scenario=scenario, alpha=alpha, until=until)
+    found = compare_runs(
+        *runs, rename=labels, scenario=scenario, alpha=alpha, until=until, margins=margins
+    )
     if found.different:
         notes, doubts = notes + doubts, []
     scenarios = [_doubted(one, doubts) for one in found.scenarios]
@@ -107,6 +112,7 @@ def compare_runs(
     scenario: str | None = None,
     alpha: float = 0.05,
     until: float | None = None,
+    margins: Margins = DEFAULT_MARGINS,
 ) -> Comparison:
     """As `compare`, for runs that are already loaded."""
     import numpy as np
@@ -120,17 +126,32 @@ def compare_runs(
     rename = rename or {}
     _check_renames(rename, [*a, *b])
     first, second = _by_scenario(a, rename), _by_scenario(b, rename)
+    margins.require_outputs(_outputs(first))
     notes: list[str] = []
     pairs = scenario_pairs(first, second, scenario and rename.get(scenario, scenario), notes)
     # Sums of huge values overflow; the features and effects that they spoil are left out.
     with np.errstate(all="ignore"):
         results = [
             compare_scenario(
-                first[in_a], second[in_b], alpha=alpha, scenario_count=len(pairs), until=until
+                first[in_a],
+                second[in_b],
+                alpha=alpha,
+                scenario_count=len(pairs),
+                until=until,
+                margins=margins,
             )
             for in_a, in_b in pairs
         ]
-    return Comparison("A", "B", alpha, results, notes)
+    unmatched = [] if scenario else sorted(second.keys() - {in_b for _, in_b in pairs})
+    matched = {in_b for _, in_b in match_names(_outputs(first), _outputs(second), "", [])}
+    unmatched += [name for name in _outputs(second) if name not in matched]
+    return Comparison("A", "B", alpha, results, notes, str(margins), unmatched)
+
+
+def _outputs(side: Scenarios) -> list[str]:
+    return list(
+        dict.fromkeys(name for runs in side.values() for run in runs for name in run.outputs)
+    )
 
 
 def _check_renames(rename: Mapping[str, str], runs: Sequence[RunRecord]) -> None:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from visa_agent.scoring.samples import Array
 _MOST_TICKS = 20_000
 _SINGLE_TICKS = 100
 _WINDOWS = (2, 4, 16)
+SPREADS = ("spread of final values", "spread of time-means")
 
 
 class Trace(NamedTuple):
@@ -31,6 +32,8 @@ class Family:
     """One row for each run and one column for each feature; NaN where a run has none."""
     resolution: float = 0.0
     """Differences up to this size come from rounding in the files."""
+    ticks: dict[str, float] = field(default_factory=dict)
+    """Of the features that are the value at one tick."""
 
 
 def families(first: Sequence[Trace], second: Sequence[Trace]) -> list[Family]:
@@ -41,21 +44,37 @@ def families(first: Sequence[Trace], second: Sequence[Trace]) -> list[Family]:
     """
     traces = [*first, *second]
     final = np.array([trace.y[-1] if len(trace.y) else np.nan for trace in traces])
-    ticks = _shared_ticks(first, second)
+    ticks, table = on_shared_ticks(first, second)
+    single: dict[str, float] = {}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         if len(ticks) < 2:
-            groups = [{"final value": final}, {"spread of final values": _spread(final)}]
+            groups = [{"final value": final}, {SPREADS[0]: _spread(final)}]
         else:
-            table = np.array([_on_ticks(trace, ticks) for trace in traces])
             level = np.nanmean(table, axis=1)
             # A run that has stopped stays in its final state.
             ended = ticks > np.array([trace.end for trace in traces])[:, None]
-            course = _course(np.where(ended, final[:, None], table), ticks)
+            course, single = _course(np.where(ended, final[:, None], table), ticks)
             groups = [{"time-mean": level}, _shape(table, level, final), course]
+    if np.isnan(final).any():
+        groups[1]["share of runs with no value"] = np.isnan(final).astype(float)
     scale = float(np.median([np.abs(trace.y).max() for trace in traces if len(trace.y)]))
-    # Files hold single-precision numbers or six decimals.
-    resolution = 1e-6 * scale + min(2e-6, 1e-3 * scale)
-    return [Family([*group], np.column_stack([*group.values()]), resolution) for group in groups]
+    return [
+        Family([*group], np.column_stack([*group.values()]), rounding(scale), single)
+        for group in groups
+    ]
+
+
+def rounding(scale: float) -> float:
+    """Files hold single-precision numbers or six decimals."""
+    return 1e-6 * scale + min(2e-6, 1e-3 * scale)
+
+
+def on_shared_ticks(first: Sequence[Trace], second: Sequence[Trace]) -> tuple[Array, Array]:
+    """The ticks that both sides record, and a row of values at them for each run."""
+    ticks = _shared_ticks(first, second)
+    if not len(ticks):
+        return ticks, np.empty((len(first) + len(second), 0))
+    return ticks, np.array([_on_ticks(trace, ticks) for trace in (*first, *second)])
 
 
 def _shape(table: Array, level: Array, final: Array) -> dict[str, Array]:
@@ -65,7 +84,7 @@ def _shape(table: Array, level: Array, final: Array) -> dict[str, Array]:
         "minimum": np.nanmin(table, axis=1),
         "median over time": np.nanmedian(table, axis=1),
         "SD over time": np.nanstd(table, axis=1),
-        "spread of time-means": _spread(level),
+        SPREADS[1]: _spread(level),
     }
     # Change over several spans tells fast cycles from slow ones, whatever their phase.
     for span in (1, 4, 16):
@@ -79,21 +98,24 @@ def _spread(values: Array) -> Array:
     return np.asarray(np.abs(values - np.nanmedian(values)))
 
 
-def _course(table: Array, ticks: Array) -> dict[str, Array]:
+def _course(table: Array, ticks: Array) -> tuple[dict[str, Array], dict[str, float]]:
     # Runs are most alike at the start, which is where a fault shows most sharply.
     early = np.geomspace(1, len(ticks), _SINGLE_TICKS // 4) - 1
     even = np.linspace(0, len(ticks) - 1, _SINGLE_TICKS)
     chosen = np.unique(np.rint([*early, *even]).astype(int))
-    course = {f"value at tick {ticks[i]:.10g}": table[:, i] for i in chosen}
+    named = {f"value at tick {ticks[i]:.10g}": i for i in chosen}
+    course = {name: table[:, i] for name, i in named.items()}
     for count in _WINDOWS:
         for part in np.array_split(np.arange(len(ticks)), count):
             if len(part) > 1:
                 name = f"mean of ticks {ticks[part[0]]:.10g} to {ticks[part[-1]]:.10g}"
                 course[name] = np.nanmean(table[:, part], axis=1)
-    return course
+    return course, {name: float(ticks[i]) for name, i in named.items()}
 
 
 def _on_ticks(trace: Trace, ticks: Array) -> Array:
+    if np.array_equal(trace.t, ticks):
+        return trace.y
     row = np.full(len(ticks), np.nan)
     _, here, there = np.intersect1d(ticks, trace.t, assume_unique=True, return_indices=True)
     row[here] = trace.y[there]

@@ -1,6 +1,6 @@
 """What a comparison found."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
 from visa_agent.base.folder import FORMAT_VERSION
@@ -33,6 +33,12 @@ class OutputComparison:
     level: Effect
     clearest: Effect
     """The feature that differs most clearly. Being the largest of many, it overstates."""
+    margin: float | None = None
+    """The largest difference of levels that counts as equivalent."""
+    bound: float | None = None
+    """The largest difference of levels that the runs leave possible."""
+    within_margin: bool = False
+    """Whether the level, the shape and the course are all shown to be within their margins."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +62,15 @@ class Comparison:
     alpha: float
     scenarios: list[ScenarioComparison]
     notes: list[str]
+    margin: str = ""
+    unmatched: list[str] = field(default_factory=list)
+    """The outputs and scenarios of B that were not compared."""
+
+    @property
+    def equivalent(self) -> bool:
+        outputs = [output for scenario in self.scenarios for output in scenario.outputs]
+        within = all(output.within_margin for output in outputs)
+        return self.status == "alike" and within and not self.unmatched
 
     @property
     def different(self) -> bool:
@@ -68,5 +83,9 @@ class Comparison:
         return "inconclusive" if any(scenario.doubts for scenario in self.scenarios) else "alike"
 
     def to_json(self) -> dict[str, Any]:
-        verdict = {"status": self.status, "different": self.different}
+        verdict = {
+            "status": self.status,
+            "different": self.different,
+            "equivalent": self.equivalent,
+        }
         return {"format_version": FORMAT_VERSION, **verdict, **asdict(self)}

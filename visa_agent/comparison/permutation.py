@@ -17,7 +17,7 @@ from visa_agent.scoring.samples import Array
 PERMUTATIONS = 9999
 POWER = 0.8
 # Scores that differ only by rounding are ties.
-_TIE = 1e-7
+TIE = 1e-7
 
 
 def smallest_p(first: int, second: int) -> float:
@@ -57,14 +57,14 @@ class PermutationTest:
         for output, results in zip(outputs, scored, strict=True):
             best = int(np.argmax([scores[0] for scores, _ in results]))
             scores, feature = results[best]
-            p = float(np.mean(self._null >= scores[0] - _TIE))
+            p = float(np.mean(self._null >= scores[0] - TIE))
             self.findings.append(Finding(_upper_limit(p) if sampled else p, output[best], feature))
 
     def _score(self, family: Family) -> tuple[Array, int]:
         """For each split, -log of the family's least t-test p-value, Bonferroni-scaled."""
         from scipy.special import betainc
 
-        standard = _standardised(family)
+        standard = standardised(family)
         sums = np.abs(self._splits @ standard)
         balance = (self._first + self._second) / (self._first * self._second)
         explained = sums.max(axis=1) ** 2 * balance
@@ -96,17 +96,22 @@ def _splits(first: int, second: int) -> Array:
         np.put_along_axis(splits, np.array(list(combinations(range(total), first))), 1, axis=1)
         return splits
     real = (np.arange(total) < first).astype(float)
-    shuffled = np.random.default_rng(0).permuted(np.tile(real, (PERMUTATIONS, 1)), axis=1)
-    return np.vstack([real, shuffled])
+    return np.vstack([real, random_splits(first, second, PERMUTATIONS)])
 
 
-def _standardised(family: Family) -> Array:
+def random_splits(first: int, second: int, count: int) -> Array:
+    """Always the same ones, so that the same runs give the same result."""
+    real = (np.arange(first + second) < first).astype(float)
+    return np.random.default_rng(0).permuted(np.tile(real, (count, 1)), axis=1)
+
+
+def standardised(family: Family) -> Array:
     """Columns with mean 0 and length 1. A run without a value counts for neither side."""
-    standard = np.zeros_like(family.values)
-    for position, column in enumerate(family.values.T):
-        known = np.isfinite(column)
-        if known.any() and np.ptp(column[known]) > family.resolution:
-            scaled = column[known] / np.abs(column[known]).max()
-            centred = scaled - scaled.mean()
-            standard[known, position] = centred / np.linalg.norm(centred)
-    return standard
+    known = np.isfinite(family.values)
+    highest = np.where(known, family.values, -np.inf).max(axis=0)
+    lowest = np.where(known, family.values, np.inf).min(axis=0)
+    varying = highest - lowest > family.resolution
+    used = known & varying
+    scaled = np.where(used, family.values, 0) / np.where(varying, np.maximum(highest, -lowest), 1)
+    centred = np.where(used, scaled - scaled.sum(axis=0) / np.maximum(used.sum(axis=0), 1), 0)
+    return np.asarray(centred / np.where(varying, np.linalg.norm(centred, axis=0), 1))

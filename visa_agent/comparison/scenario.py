@@ -7,12 +7,15 @@ from dataclasses import replace
 import numpy as np
 
 from visa_agent.base.errors import VisaError
-from visa_agent.comparison.features import Family, Trace, families
+from visa_agent.comparison.features import Family
 from visa_agent.comparison.findings import Effect, OutputComparison, ScenarioComparison, Status
+from visa_agent.comparison.gaps import FEWEST_TO_AGREE, gaps_between_runs
+from visa_agent.comparison.margins import DEFAULT_MARGINS, Margins
 from visa_agent.comparison.matching import match_names
+from visa_agent.comparison.parts import Part, last_tick, parts_of, run_lengths
 from visa_agent.comparison.permutation import PermutationTest, smallest_p
 from visa_agent.scoring import estimates
-from visa_agent.scoring.records import RunRecord, Series
+from visa_agent.scoring.records import RunRecord
 from visa_agent.scoring.values import finite
 
 FEWEST_RUNS = 3
@@ -21,7 +24,13 @@ Runs = Sequence[RunRecord]
 
 
 def compare_scenario(
-    a: Runs, b: Runs, *, alpha: float, scenario_count: int, until: float | None
+    a: Runs,
+    b: Runs,
+    *,
+    alpha: float,
+    scenario_count: int,
+    until: float | None,
+    margins: Margins = DEFAULT_MARGINS,
 ) -> ScenarioComparison:
     if len(a) + len(b) > MAX_RUNS:
         raise VisaError(f"Scenario {a[0].scenario} has more than the limit of {MAX_RUNS} runs.")
@@ -30,21 +39,26 @@ def compare_scenario(
     notes: list[str] = []
     horizon = _horizon(a, b, notes) if until is None else until
     outputs = _outputs(a, b, horizon, notes, doubts)
-    lengths = np.array([[min(_end(run), horizon)] for run in (*a, *b)], dtype=float)
-    if np.ptp(lengths) > 0:
-        outputs["(run length)"] = [Family(["last tick"], lengths)]
-    test = PermutationTest(list(outputs.values()), len(a), len(b))
+    outputs += run_lengths(a, b, horizon)
+    test = PermutationTest([part.families for part in outputs], len(a), len(b))
     detectable = test.detectable_effect(level)
     results = []
-    for (name, output), finding in zip(outputs.items(), test.findings, strict=True):
+    for part, finding in zip(outputs, test.findings, strict=True):
         status: Status = "inconclusive" if doubts else "alike"
+        gaps = gaps_between_runs(part, len(a), margins.of(part.output))
+        # The margin is wide, so equivalence also takes runs enough to have found a difference.
+        enough = min(len(a), len(b)) >= FEWEST_TO_AGREE
+        within = enough and bool(gaps.within(alpha).all())
         results.append(
             OutputComparison(
-                name,
+                part.name,
                 "different" if finding.p <= level else status,
                 p=min(1.0, finding.p * scenario_count),
-                level=_effect(output[0], 0, len(a), detectable),
+                level=_effect(part.families[0], 0, len(a), detectable),
                 clearest=_effect(finding.family, finding.feature, len(a)),
+                margin=finite(float(gaps.margin[0])),
+                bound=finite(float(gaps.bound(alpha)[0])),
+                within_margin=within,
             )
         )
     return ScenarioComparison(
@@ -64,14 +78,9 @@ def _too_few(first: int, second: int, level: float) -> list[str]:
     return []
 
 
-def _end(run: RunRecord) -> float:
-    ends = [run.series[name].t[-1] for name in run.outputs if run.series[name].t]
-    return max([run.steps, *ends])
-
-
 def _horizon(a: Runs, b: Runs, notes: list[str]) -> float:
     """The shorter time limit if each side has one. Otherwise a run's length is a result."""
-    ends = [[_end(run) for run in side] for side in (a, b)]
+    ends = [[last_tick(run) for run in side] for side in (a, b)]
     longest = [max(side) for side in ends]
     limited = [2 * side.count(max(side)) > len(side) for side in ends]
     if longest[0] == longest[1] or not any(limited):
@@ -91,9 +100,7 @@ def _horizon(a: Runs, b: Runs, notes: list[str]) -> float:
     return math.inf
 
 
-def _outputs(
-    a: Runs, b: Runs, horizon: float, notes: list[str], doubts: list[str]
-) -> dict[str, list[Family]]:
+def _outputs(a: Runs, b: Runs, horizon: float, notes: list[str], doubts: list[str]) -> list[Part]:
     names = [list(dict.fromkeys(name for run in side for name in run.outputs)) for side in (a, b)]
     pairs = match_names(names[0], names[1], "outputs", notes)
     if not pairs:
@@ -101,51 +108,13 @@ def _outputs(
             f"A and B have no output in common. A has {', '.join(names[0])}; B has "
             f"{', '.join(names[1])}. Match them with --rename OLD=NEW."
         )
-    outputs = {}
-    span = f" up to tick {horizon:g}" if math.isfinite(horizon) else ""
-    for in_a, in_b in pairs:
-        series = [run.series.get(in_a) for run in a] + [run.series.get(in_b) for run in b]
-        listed = any(isinstance(value, list) for one in series if one for value in one.values)
-        for summary in ("mean", "SD") if listed else ("",):
-            name = f"{in_a} ({summary})" if summary else in_a
-            traces = [
-                _trace(one, summary, _end(run), horizon)
-                for one, run in zip(series, (*a, *b), strict=True)
-            ]
-            first, second = traces[: len(a)], traces[len(a) :]
-            filled = [any(len(trace.y) for trace in side) for side in (first, second)]
-            if all(filled):
-                outputs[name] = families(first, second)
-            elif any(filled):
-                doubts.append(f"{name} has numbers only in {'AB'[filled[1]]}{span}.")
-            else:
-                notes.append(f"Not compared, because it holds no numbers: {name}.")
-    if not outputs:
+    found = parts_of(a, b, pairs, horizon, ("A", "B"))
+    notes += found.notes
+    doubts += found.doubts
+    if not found.parts:
+        span = f" up to tick {horizon:g}" if math.isfinite(horizon) else ""
         raise VisaError(f"No output of {a[0].scenario} has numbers in both A and B{span}.")
-    return outputs
-
-
-def _trace(series: Series | None, summary: str, end: float, horizon: float) -> Trace:
-    series = series or Series([], [])
-    t = np.array(series.t, dtype=float).round(9)
-    y = np.array([_number(value, summary) for value in series.values], dtype=float)
-    kept = np.isfinite(y) & (t <= horizon)
-    return Trace(t[kept], y[kept], min(end, horizon))
-
-
-def _number(value: object, summary: str) -> float:
-    if not summary:
-        return value if isinstance(value, int | float) else math.nan
-    numbers = _numbers_in(value)
-    if not numbers:
-        return math.nan
-    return float(np.mean(numbers) if summary == "mean" else np.std(numbers))
-
-
-def _numbers_in(value: object) -> list[float]:
-    if isinstance(value, list):
-        return [number for item in value for number in _numbers_in(item)]
-    return [float(value)] if isinstance(value, int | float) else []
+    return found.parts
 
 
 def _effect(family: Family, feature: int, count: int, detectable: float | None = None) -> Effect:
