@@ -9,10 +9,12 @@ from typing import Literal
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import MEGABYTE
 from visa_agent.base.folder import RunFolder
+from visa_agent.base.plurals import counted
 from visa_agent.base.progress import Progress
 from visa_agent.experiments.cautions import outdated, overridden
 from visa_agent.experiments.cluster import Cluster, cluster_workers
 from visa_agent.experiments.data import bind_data
+from visa_agent.experiments.expectation import Expectation
 from visa_agent.experiments.replication import Order, Result
 from visa_agent.experiments.store import RunStore, conditions_of
 from visa_agent.experiments.workers import Provenance, Work, local_workers, results_of
@@ -121,7 +123,8 @@ def run_batch(
     bind_data(folder, plan, batch.data)
     scenarios, options = chosen_scenarios(plan, batch), launch_options(plan, batch)
     experiment = Experiment(folder, fingerprint(folder.project), batch, sandbox, limits)
-    store = RunStore(folder, conditions_of(experiment.fingerprint, options), options)
+    expected = Expectation(plan, [by_identifier(plan, one) for one in batch.settings], batch.steps)
+    store = RunStore(folder, conditions_of(experiment.fingerprint, options), options, expected)
     warn_before_running(folder, plan, batch, progress)
 
     def pending() -> Iterator[Order]:
@@ -129,6 +132,10 @@ def run_batch(
         return (Order(*run, options) for run in wanted if not store.has(*run))
 
     if count := sum(1 for _ in pending()):
+        if foreign := sum(store.is_foreign(run.scenario, run.seed) for run in pending()):
+            progress.warn(
+                f"{counted(foreign, 'stored run')} had other settings, and will be redone."
+            )
         with experiment.running(pending(), count, progress) as results:
             for result in results:
                 if result.error:

@@ -10,9 +10,12 @@ from typing import Any, overload
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest_json, read_bytes, write_atomic
 from visa_agent.base.folder import RunFolder
+from visa_agent.experiments.expectation import Expectation
 from visa_agent.scoring.records import parse_record
 
 _MARK = ".conditions"
+_OWN_WAYS = ".unlike-the-plan"
+_HEAD_BYTES = 16 * 1024
 _MAX_STORED_BYTES = 400 * 1024 * 1024
 
 
@@ -23,7 +26,9 @@ def conditions_of(project_fingerprint: str, options: Sequence[str] = ()) -> str:
 class RunStore:
     """Runs made under other conditions move to earlier-runs/, and come back when asked for."""
 
-    def __init__(self, folder: RunFolder, conditions: str, options: Sequence[str] = ()) -> None:
+    def __init__(
+        self, folder: RunFolder, conditions: str, options: Sequence[str], expected: Expectation
+    ) -> None:
         self._runs = folder.runs
         self._shelf = folder.root / "earlier-runs"
         self._conditions = conditions
@@ -31,10 +36,24 @@ class RunStore:
         self._options_note = folder.run_options
         self.shelved: Path | None = None
         self._lock = threading.Lock()
+        self._expected = expected
+        self._own_ways = _names_in(self._place() / _OWN_WAYS)
+        # Fixed now, so that saving a run does not change which others are still wanted.
+        self._excused = frozenset(self._own_ways)
 
     def has(self, scenario: str, seed: int) -> bool:
-        place = self._runs if self._held() == self._conditions else self._shelf / self._conditions
-        return (place / scenario / f"{seed}.json").exists()
+        return self.path(scenario, seed).exists() and not self.is_foreign(scenario, seed)
+
+    def is_foreign(self, scenario: str, seed: int) -> bool:
+        """Whether the file that stands for this run holds one made with other settings."""
+        record = _head_of(self.path(scenario, seed))
+        if record is None:
+            return False
+        is_another = (record.get("scenario"), record.get("seed")) != (scenario, seed)
+        return is_another or bool(self._expected.departures(record) - self._excused)
+
+    def _place(self) -> Path:
+        return self._runs if self._held() == self._conditions else self._shelf / self._conditions
 
     def bring_forward(self) -> None:
         """Make runs/ hold these conditions. Called late, so that a typo moves nothing."""
@@ -68,15 +87,37 @@ class RunStore:
         self.shelved = self._runs.rename(place)
 
     def path(self, scenario: str, seed: int) -> Path:
-        return self._runs / scenario / f"{seed}.json"
+        """Follows the runs to the shelf, should a later command put them there."""
+        return self._place() / scenario / f"{seed}.json"
 
     def paths(self, scenarios: Sequence[str], seeds: range) -> Sequence[Path]:
         return _Paths(self, scenarios, seeds)
 
     def save(self, record: Mapping[str, Any]) -> None:
         self.bring_forward()
+        # A fresh run is right by definition: its project was edited to depart from the plan.
+        if departures := self._expected.departures(record) - self._own_ways:
+            self._own_ways |= departures
+            write_atomic(self._runs / _OWN_WAYS, "\n".join(sorted(self._own_ways)))
         text = json.dumps(record, separators=(",", ":"))
         write_atomic(self.path(record["scenario"], record["seed"]), text)
+
+
+def _names_in(path: Path) -> set[str]:
+    return set(path.read_text(errors="replace").split()) if path.is_file() else set()
+
+
+def _head_of(path: Path) -> dict[str, Any] | None:
+    """What a record says before its series. None if it is damaged, which its reader will say."""
+    try:
+        with path.open("rb") as file:
+            head, found, _ = file.read(_HEAD_BYTES).partition(b',"series":')
+        record = (
+            json.loads(head + b"}") if found and b'"parameters":' in head else read_record(path)
+        )
+    except (OSError, ValueError, RecursionError, VisaError):
+        return None
+    return record if isinstance(record, dict) else None
 
 
 @dataclass(frozen=True)
