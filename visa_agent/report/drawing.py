@@ -92,9 +92,12 @@ def box(left: float, top: float, width: float, height: float) -> list[Point]:
 def _element(shape: Path | Disc | Text) -> str:
     if isinstance(shape, Text):
         weight = ' font-weight="bold"' * shape.bold
+        # Whichever font the reader has, the text takes the room that the layout gave it.
+        fit = f' textLength="{shape.width:.1f}" lengthAdjust="spacingAndGlyphs"'
         return (
             f'<text x="{shape.at[0]:.1f}" y="{shape.at[1]:.1f}" text-anchor="{shape.anchor}" '
-            f'fill="{shape.colour}" font-size="{shape.size:g}"{weight}>{escape(shape.text)}</text>'
+            f'fill="{shape.colour}" font-size="{shape.size:g}"{weight}{fit}>'
+            f"{escape(shape.text)}</text>"
         )
     paint = f'fill="{shape.fill}" stroke="{shape.stroke}" opacity="{shape.opacity:g}"'
     if isinstance(shape, Disc):
@@ -112,6 +115,8 @@ def text_width(text: str, size: float = 12) -> float:
 
 
 def _character_width(character: str) -> float:
+    if unicodedata.category(character) in ("Mn", "Me", "Cf"):
+        return 0
     if character in " ijlftI.,:;!|'[]/":
         return 0.29
     if character in "r()-{}":
