@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from tests.scoring.runs import run, value
+from visa_agent.runtime.calc import round_half_up
 from visa_agent.scoring import Names, values
 from visa_agent.scoring.inference import infer
 from visa_agent.scoring.interpreter import evaluate
@@ -184,3 +185,9 @@ def test_any_recorded_values_give_a_value_or_a_named_error(a, b, c):
             assert str(error)
         else:
             assert "nan" not in repr(found) and "inf" not in repr(found)
+
+
+def test_halves_go_up_as_they_do_in_a_model():
+    for number in (0.5, 1.5, 2.5, -0.5, -2.5, 2.4999, 0.49999999999999994, 7):
+        assert value(f"round({number})") == round_half_up(number)
+    assert (value("round(2.675, 2)"), value("round(250, -2)")) == (2.68, 300)

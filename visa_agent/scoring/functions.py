@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
+from fractions import Fraction
 from itertools import pairwise
 from typing import Any
 
@@ -160,6 +161,13 @@ def _close(first: float, second: float, tolerance: float | None = None) -> bool:
     return abs(first - second) <= tolerance
 
 
+def _round(value: float, digits: float = 0) -> float:
+    """Halves go up, as they do in a model. A number counts as it is written: 2.675 is a half."""
+    scale = Fraction(10) ** max(-300, min(int(digits), 300))
+    rounded = math.floor(Fraction(str(value + 0)) * scale + Fraction(1, 2)) / scale
+    return int(rounded) if isinstance(value, int) else float(rounded)
+
+
 _ELEMENTWISE: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "sqrt": math.sqrt,
@@ -167,7 +175,7 @@ _ELEMENTWISE: dict[str, Callable[..., Any]] = {
     "exp": math.exp,
     "floor": math.floor,
     "ceil": math.ceil,
-    "round": lambda value, digits=0: round(value, int(digits)),
+    "round": _round,
     "close": _close,
     "min": min,
     "max": max,
