@@ -3,7 +3,17 @@
 import json
 from dataclasses import replace
 
+import pytest
+
 from tests.toys import Fn, Kind, Toy, step
+from visa_agent.plan.model import Plan
+from visa_agent.plan.resolve import resolve
+from visa_agent.scoring import cannot_fail
+from visa_agent.spec.binding import bind
+from visa_agent.targets import load_target
+from visa_agent.targets.bodies import Body
+from visa_agent.targets.project import write_files
+from visa_agent.validation.definitions import definitions
 
 
 def criterion(name, value, kind="every_run", **more):
@@ -81,3 +91,24 @@ def test_only_the_scenarios_that_a_criterion_names_are_run(cli, tmp_path):
     assert cli("validate", folder.root, "--seeds", 2).code == 0
     assert [path.name for path in folder.runs.iterdir() if path.is_dir()] == ["judged"]
     assert json.loads(folder.validation.read_text())["scenarios"] == ["judged"]
+
+
+@pytest.mark.parametrize(
+    ("rest", "warned"),
+    [
+        ("this.noes = model.voters.size() - this.ayes;", True),
+        ("int all = this.model.voters.size(); // all = 0;\nnoes = all - ayes;", True),
+        ("int ayes = 3;\nthis.noes = model.voters.size() - ayes;", False),
+        ("this.noes = model.voters.size() - this.ayes;\nif (model.t > 3) { noes++; }", False),
+        ("if (model.t > 3) this.noes = model.voters.size() - this.ayes;", False),
+        ("this.noes = model.voters.size() - this.ayes / 2 * 2;", False),
+    ],
+)
+def test_a_java_body_that_restates_a_criterion_is_seen(rest, warned, tmp_path):
+    plan, java = Plan.model_validate(CENSUS.plan()), load_target("java")
+    blueprint, _ = resolve(plan, bind(CENSUS.spec()))
+    code = {"setup": "", "f1": "", "f2": f"this.ayes = draw.below(100);\n{rest}"}
+    bodies = {name: Body(function=name, code=text) for name, text in code.items()}
+    write_files(tmp_path, java.render(blueprint, bodies))
+    defined = definitions(plan, tmp_path, java)
+    assert bool(cannot_fail(plan.criteria[1].model_dump(), defined)) == warned

@@ -1,7 +1,7 @@
 """Verdicts and their evidence, as data and as text."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal
 
@@ -56,7 +56,7 @@ class Verdict:
         return asdict(self)
 
 
-def render_verdicts(verdicts: Sequence[Verdict]) -> str:
+def render_verdicts(verdicts: Sequence[Verdict], titles: Mapping[str, str] | None = None) -> str:
     if not verdicts:
         return "There are no criteria to score."
     width = max(len(verdict.id) for verdict in verdicts)
@@ -64,7 +64,9 @@ def render_verdicts(verdicts: Sequence[Verdict]) -> str:
     for verdict in verdicts:
         head = f"{verdict.id:<{width}}  {verdict.status:<12}"
         told_below = verdict.evidence and verdict.status != "manual"
-        lines.append(head.rstrip() if told_below else f"{head}  {verdict.summary}")
+        told = [(titles or {}).get(verdict.id, ""), "" if told_below else verdict.summary]
+        first, *rest = [text for text in told if text] or [""]
+        lines += [f"{head}  {first}".rstrip(), *(f"    {text}" for text in rest)]
         for evidence in verdict.evidence:
             place = ", ".join(evidence.scenarios)
             lines.append(f"    {evidence.status:<12}  {evidence.expression}  [{place}]")

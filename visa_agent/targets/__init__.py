@@ -1,7 +1,8 @@
 """A target is a folder here whose package has a `TARGET`."""
 
+import ast
 import pkgutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
@@ -10,8 +11,9 @@ from typing import Literal, Protocol
 from visa_agent.base.errors import VisaError
 from visa_agent.base.progress import Progress
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.model import AgentPlan, Plan
 from visa_agent.sandbox import Limits, Sandbox
-from visa_agent.targets.bodies import Body, Fault
+from visa_agent.targets.bodies import Body, Documented, Fault
 
 DEFAULT_TARGET = "python"
 # Verdicts start at seed 1, so they never rest on a run that a repair round saw.
@@ -52,6 +54,8 @@ class Target(Protocol):
     name: str
     language: str
     """Targets that share a language share their bodies. It names the prompts' references."""
+    suffix: str
+    """That of its source files."""
 
     def require_tools(self) -> None:
         """Raise VisaError, saying how to get it, if something that the target needs is absent."""
@@ -64,6 +68,15 @@ class Target(Protocol):
 
     def syntax_problem(self, code: str) -> str | None:
         """Why this text cannot stand as the body of a function."""
+
+    def agent_file(self, agent: AgentPlan) -> str:
+        """Where in a project the agent's functions stand."""
+
+    def documented(self, text: str) -> Iterator[Documented]:
+        """The methods in a source file. Raises ValueError if the text cannot be read."""
+
+    def outline(self, text: str, plan: Plan, agent: AgentPlan) -> ast.Module:
+        """An agent's file as Python syntax, true to what it assigns. May raise ValueError."""
 
     def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
         """Type errors and departures from T3 and T4, found in the source and in a strict run."""
@@ -81,9 +94,19 @@ def target_names() -> list[str]:
     return sorted(module.name for module in pkgutil.iter_modules(__path__) if module.ispkg)
 
 
-def open_target(name: str) -> Target:
+def load_target(name: str) -> Target:
+    """Enough to read a project, which needs none of the target's tools."""
     if name not in (known := target_names()):
         raise VisaError(f"The target {name!r} is not supported. Choose from: {', '.join(known)}.")
     target: Target = import_module(f"{__name__}.{name}").TARGET
+    return target
+
+
+def open_target(name: str) -> Target:
+    target = load_target(name)
     target.require_tools()
     return target
+
+
+def targets_by_suffix() -> dict[str, Target]:
+    return {target.suffix: target for target in map(load_target, target_names())}

@@ -1,9 +1,12 @@
 """The language model's part of a project: one body for each T4 function, and the set-up."""
 
+import re
+import textwrap
 from dataclasses import dataclass
 
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.spec.model import Strict
+from visa_agent.spec.words import plain_id
 
 SETUP = "setup"
 
@@ -47,6 +50,25 @@ class Hook:
     def marker(self) -> str:
         """Stands in the project's source for as long as the hook is unfilled."""
         return f"HOOK {self.function}:"
+
+
+@dataclass(frozen=True)
+class Documented:
+    """A method in a project's source, with its documentation, which begins with its f-ID."""
+
+    doc: str
+    first: int
+    last: int
+    """Lines, counted from 1."""
+
+    @property
+    def function(self) -> str:
+        """As `plain_id` spells it."""
+        opening = re.match(r"[\s/*]*([^\s:*]+)", self.doc)
+        return plain_id(opening[1].rstrip(".,")) if opening else ""
+
+    def code_in(self, text: str) -> str:
+        return textwrap.dedent("\n".join(text.split("\n")[self.first - 1 : self.last]))
 
 
 def wanted_bodies(blueprint: Blueprint) -> list[str]:

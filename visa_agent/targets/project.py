@@ -6,6 +6,7 @@ from pathlib import Path
 
 from visa_agent.base.files import digest, digest_json, write_atomic
 from visa_agent.base.folder import RunFolder
+from visa_agent.targets import targets_by_suffix
 
 _CACHES = ("__pycache__", "venv")
 
@@ -63,5 +64,6 @@ def fingerprint(project: Path) -> str:
 
 def source_text(project: Path) -> str:
     """All of the project's own code, to be searched and never run."""
-    sources = [path for path in project_files(project) if path.suffix in (".py", ".java")]
+    suffixes = targets_by_suffix()
+    sources = [path for path in project_files(project) if path.suffix in suffixes]
     return "\n".join(path.read_text(encoding="utf-8", errors="replace") for path in sources)

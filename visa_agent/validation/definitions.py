@@ -8,8 +8,8 @@ from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import MEGABYTE
 from visa_agent.plan.model import AgentPlan, Plan
-from visa_agent.plan.names import snake_case
 from visa_agent.scoring.syntax import ExpressionError, parse
+from visa_agent.targets import Target
 
 
 class _Flatten(ast.NodeTransformer):
@@ -37,7 +37,7 @@ class _Flatten(ast.NodeTransformer):
         return ast.Name(f"{self._local_prefix}_{node.id}") if self._local_prefix else node
 
 
-def definitions(plan: Plan, project: Path) -> dict[str, str]:
+def definitions(plan: Plan, project: Path, target: Target) -> dict[str, str]:
     classes = {agent.class_name: agent.class_name for agent in plan.agents}
     found: dict[str, str] = {}
     for measure in (*plan.outputs, *plan.observations):
@@ -47,16 +47,16 @@ def definitions(plan: Plan, project: Path) -> dict[str, str]:
             continue
     for agent in plan.agents:
         if any(f"{agent.class_name}_" in text for text in found.values()):
-            found |= _assignments(plan, agent, project)
+            found |= _assignments(plan, agent, project, target)
     return found
 
 
-def _assignments(plan: Plan, agent: AgentPlan, project: Path) -> dict[str, str]:
+def _assignments(plan: Plan, agent: AgentPlan, project: Path, target: Target) -> dict[str, str]:
     """Whatever the agent's functions set in exactly one place, unconditionally."""
-    path = project / "agents" / f"{snake_case(agent.class_name)}.py"
+    path = project / target.agent_file(agent)
     try:
-        tree = ast.parse("" if path.is_symlink() else read_text(path, MEGABYTE))
-    except (VisaError, SyntaxError, ValueError, RecursionError, MemoryError):
+        tree = target.outline("" if path.is_symlink() else read_text(path, MEGABYTE), plan, agent)
+    except (VisaError, ValueError):
         return {}
     classes = {"self": agent.class_name} | {one.collection: one.class_name for one in plan.agents}
     found: dict[str, str] = {}
@@ -69,10 +69,6 @@ def _assignments(plan: Plan, agent: AgentPlan, project: Path) -> dict[str, str]:
                     writes[ast.unparse(flatten.visit(node))] += 1
             for statement in method.body:
                 match statement:
-                    case ast.Assign([target], value) | ast.AnnAssign(
-                        target, _, ast.expr() as value
-                    ):
-                        found[ast.unparse(flatten.visit(target))] = ast.unparse(
-                            flatten.visit(value)
-                        )
+                    case ast.Assign([left], value) | ast.AnnAssign(left, _, ast.expr() as value):
+                        found[ast.unparse(flatten.visit(left))] = ast.unparse(flatten.visit(value))
     return {name: text for name, text in found.items() if writes[name] == 1}

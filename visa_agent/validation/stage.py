@@ -1,8 +1,9 @@
 """The validate stage: run what is not yet run, score T8, and write validation.json."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
+from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import FORMAT_VERSION, RunFolder
 from visa_agent.base.progress import Progress
@@ -18,7 +19,9 @@ from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.scoring import Verdict, cannot_fail, render_verdicts, score
 from visa_agent.scoring.checks import checks_of, names_in, trees_of
 from visa_agent.scoring.records import RunRecord
-from visa_agent.targets import TRIAL_SEED
+from visa_agent.spec.formats import read_spec
+from visa_agent.spec.words import plain_id
+from visa_agent.targets import TRIAL_SEED, load_target
 from visa_agent.targets.bodies import Hook
 from visa_agent.targets.project import source_text
 from visa_agent.targets.text import plain
@@ -39,6 +42,8 @@ class Validation:
     warnings: list[str]
     isolation: str
     format_version: int = FORMAT_VERSION
+    titles: dict[str, str] = field(default_factory=dict)
+    """What each T8 row validates, by its ID."""
 
     @property
     def failed(self) -> bool:
@@ -51,7 +56,7 @@ class Validation:
         seeds = f"seeds {self.seeds[0]} to {self.seeds[-1]}" if self.seeds else "no runs"
         heading = f"T8 verdicts ({seeds}; {', '.join(self.scenarios)})"
         warnings = [f"warning: {warning}" for warning in self.warnings]
-        return "\n".join([heading, render_verdicts(self.criteria), *warnings])
+        return "\n".join([heading, render_verdicts(self.criteria, self.titles), *warnings])
 
 
 def validate(
@@ -79,6 +84,7 @@ def validate(
         missing=missing,
         warnings=_warnings(folder, plan, runs),
         isolation=on_workers if isinstance(sandbox, Cluster) else sandbox.name,
+        titles=_titles(folder, plan),
     )
     write_json(folder.validation, validation.to_json())
     folder.record(seeds=validation.seeds)
@@ -92,6 +98,15 @@ def judged_scenarios(plan: Plan) -> list[str]:
     return [name for name in scenario_names(plan) if name in needed] or scenario_names(plan)
 
 
+def _titles(folder: RunFolder, plan: Plan) -> dict[str, str]:
+    try:
+        rows = read_spec(folder.spec).validation or []
+    except VisaError:
+        return {}  # The plan alone is enough to score.
+    objects = {plain_id(row.id): plain(row.object) for row in rows}
+    return {one.id: objects.get(plain_id(one.id), "") for one in plan.criteria}
+
+
 def _unfilled_hooks(folder: RunFolder) -> dict[str, str]:
     hooks = [Hook(**entry) for entry in folder.recall("hooks") or []]
     source = source_text(folder.project) if hooks else ""
@@ -99,7 +114,7 @@ def _unfilled_hooks(folder: RunFolder) -> dict[str, str]:
 
 
 def _warnings(folder: RunFolder, plan: Plan, runs: list[RunRecord]) -> list[str]:
-    defined = definitions(plan, folder.project)
+    defined = definitions(plan, folder.project, load_target(folder.recall("target")))
     warnings = [
         f"{criterion.id}: {reason}"
         for criterion in plan.criteria

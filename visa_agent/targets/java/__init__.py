@@ -1,18 +1,22 @@
 """Plain Java, built with javac alone."""
 
+import ast
+from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.progress import Progress
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.model import AgentPlan, Plan
 from visa_agent.sandbox import Sandbox
 from visa_agent.targets import Build, Program
-from visa_agent.targets.bodies import Body, Fault
-from visa_agent.targets.java import source_text
+from visa_agent.targets.bodies import Body, Documented, Fault
+from visa_agent.targets.java import reading, source_text
 from visa_agent.targets.java.checking import find_faults
 from visa_agent.targets.java.compiler import class_path, compile_project
 from visa_agent.targets.java.jdk import find_jdk
+from visa_agent.targets.java.naming import class_name
 from visa_agent.targets.java.rendering import Renderer
 from visa_agent.targets.java.sources import Sources
 
@@ -22,6 +26,7 @@ _ERRORS_SHOWN = 10
 class JavaTarget:
     name = "java"
     language = "java"
+    suffix = ".java"
 
     def require_tools(self) -> None:
         find_jdk()
@@ -34,6 +39,15 @@ class JavaTarget:
 
     def syntax_problem(self, code: str) -> str | None:
         return source_text.syntax_problem(code)
+
+    def agent_file(self, agent: AgentPlan) -> str:
+        return f"agents/{class_name(agent.class_name)}.java"
+
+    def documented(self, text: str) -> Iterator[Documented]:
+        return reading.documented(text)
+
+    def outline(self, text: str, plan: Plan, agent: AgentPlan) -> ast.Module:
+        return reading.outline(text, plan, agent)
 
     def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
         compiled = compile_project(project, find_jdk(), sandbox)

@@ -1,16 +1,19 @@
 """A Mesa project, from the plain Python target's bodies."""
 
+import ast
 import re
 import shutil
+from collections.abc import Iterator
 from importlib import metadata
 from pathlib import Path
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.progress import Progress
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.model import AgentPlan, Plan
 from visa_agent.sandbox import Sandbox, scratch_folder
 from visa_agent.targets import Build, Program
-from visa_agent.targets.bodies import Body, Fault
+from visa_agent.targets.bodies import Body, Documented, Fault
 from visa_agent.targets.mesa.recovery import bodies_in
 from visa_agent.targets.mesa.rendering import project_files
 from visa_agent.targets.project import write_files
@@ -25,6 +28,7 @@ class MesaTarget:
 
     name = "mesa"
     language = PLAIN.language
+    suffix = PLAIN.suffix
 
     def require_tools(self) -> None:
         version = _installed("mesa")
@@ -42,6 +46,15 @@ class MesaTarget:
 
     def syntax_problem(self, code: str) -> str | None:
         return PLAIN.syntax_problem(code)
+
+    def agent_file(self, agent: AgentPlan) -> str:
+        return PLAIN.agent_file(agent)
+
+    def documented(self, text: str) -> Iterator[Documented]:
+        return PLAIN.documented(text)
+
+    def outline(self, text: str, plan: Plan, agent: AgentPlan) -> ast.Module:
+        return PLAIN.outline(text, plan, agent)
 
     def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
         """Checks a plain project of the same bodies: Mesa's untyped classes would hide errors."""

@@ -1,13 +1,17 @@
 """Plain Python, on the standard library alone."""
 
+import ast
+from collections.abc import Iterator
 from pathlib import Path
 
 from visa_agent.base.progress import Progress
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.model import AgentPlan, Plan
+from visa_agent.plan.names import snake_case
 from visa_agent.sandbox import Sandbox
 from visa_agent.targets import Build, Program
-from visa_agent.targets.bodies import Body, Fault
-from visa_agent.targets.python import engines, restrictions, static_check, strict_run
+from visa_agent.targets.bodies import Body, Documented, Fault
+from visa_agent.targets.python import engines, reading, restrictions, static_check, strict_run
 from visa_agent.targets.python.rendering import Renderer, copied_package, runtime_files
 from visa_agent.targets.python.sources import Sources
 from visa_agent.targets.python.tools import tidy
@@ -16,6 +20,7 @@ from visa_agent.targets.python.tools import tidy
 class PythonTarget:
     name = "python"
     language = "python"
+    suffix = ".py"
 
     def require_tools(self) -> None:
         """Everything that it needs is installed with visa-agent."""
@@ -31,6 +36,15 @@ class PythonTarget:
 
     def syntax_problem(self, code: str) -> str | None:
         return restrictions.syntax_problem(code)
+
+    def agent_file(self, agent: AgentPlan) -> str:
+        return f"agents/{snake_case(agent.class_name)}.py"
+
+    def documented(self, text: str) -> Iterator[Documented]:
+        return reading.documented(text)
+
+    def outline(self, text: str, plan: Plan, agent: AgentPlan) -> ast.Module:
+        return reading.syntax_tree(text)
 
     def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
         sources = Sources(project, blueprint)
