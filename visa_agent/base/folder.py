@@ -41,6 +41,11 @@ class RunFolder:
         return self.root / "source.md"
 
     @property
+    def source_data(self) -> Path:
+        """Copies of the data files that came with the source and that T5 names."""
+        return self.root / "source-data"
+
+    @property
     def spec(self) -> Path:
         return self.root / "spec.md"
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest, digest_json
 from visa_agent.base.folder import RunFolder
+from visa_agent.sources.named_data import keep_named_data
 from visa_agent.spec.formats import read_spec, write_spec
 from visa_agent.spec.model import Spec
 
@@ -19,7 +20,13 @@ def folder_for(spec_path: Path, output: Path | None) -> RunFolder:
 
 
 def adopt(spec: Spec, spec_path: Path, folder: RunFolder) -> None:
-    """Copy it in as spec.md. The same file may come again, edited; another spec may not."""
+    """Copy it in as spec.md, with the data files beside it that its T5 names."""
+    _copy_in(spec, spec_path, folder)
+    keep_named_data(spec, [spec_path], folder)
+
+
+def _copy_in(spec: Spec, spec_path: Path, folder: RunFolder) -> None:
+    """The same file may come again, edited; another spec may not."""
     content, location = digest_json(spec.content()), digest(str(spec_path.resolve()))
     if folder.spec.exists() and spec_path.samefile(folder.spec):
         if not folder.manifest.exists():

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from visa_agent.datafiles.layout import Rows
 from visa_agent.plan.criteria import Criterion
 from visa_agent.spec.model import Strict
 
@@ -81,6 +82,17 @@ class DatasetPlan(Strict):
     columns: list[ColumnPlan]
     time_column: str = ""
     """For dynamic data, the name of the column that holds the tick from which a row applies."""
+    file: str = ""
+    """Its file, exactly as the request lists it. Empty if the request lists none."""
+    rows: Rows = "records"
+    """What one row is, for a raster, shapes or a network."""
+    values_per_row: int = 0
+    """For values without headings that run on across lines: how many make one row."""
+    width: int = 0
+    height: int = 0
+    """For shapes, the size of the space over which they are laid."""
+    extent: list[float] = []
+    """For shapes, the part of the map that fills that space: x_min, y_min, x_max, y_max."""
 
 
 class FunctionPlan(Strict):

@@ -32,8 +32,8 @@ _SHORT_TRUTHS = dict.fromkeys(("yes", "y", "t", "1", "1.0"), True)
 _SHORT_TRUTHS |= dict.fromkeys(("no", "n", "f", "0", "0.0"), False)
 
 
-class NoSuchColumn(InputError):
-    """The file is a table, but not one with the wanted headings."""
+class Misfit(InputError):
+    """The file may be sound, but is not laid out as the data set expects."""
 
 
 def read_table(path: Path, columns: Columns) -> list[dict[str, Any]]:
@@ -90,7 +90,7 @@ def find_table(text: str, name: str, columns: Columns) -> Table:
         return lone
     try:
         return table_with(likely, columns)
-    except NoSuchColumn:
+    except Misfit:
         head = "".join(text[:500_000].splitlines(keepends=True)[: MAX_TITLE_ROWS + 1])
         for delimiter in () if likely.delimiter == TYPED else DELIMITERS:
             if _header_row(read_sheet(head, name, delimiter), columns) is not None:
@@ -117,11 +117,16 @@ def table_with(sheet: Sheet, columns: Columns) -> Table:
     if not sheet.rows or not sheet.rows[0][1]:
         raise InputError(f"{sheet.name} has no rows of data.")
     start = first_row_of_data(sheet)
-    if _by_position(columns):
+    if is_by_position(columns):
         width = len(sheet.rows[start or 0][1])
+        if len(sheet.rows) == (start or 0) + 1 and width > max(map(int, columns)):
+            raise Misfit(
+                f"{sheet.name} has all its {width:,} values on one line. Give the data set its "
+                "values_per_row in plan.json, and bind the file with `visa-agent run --data`."
+            )
         return table_under(sheet, [str(number + 1) for number in range(width)], start or 0)
     if start == 0:
-        raise NoSuchColumn(
+        raise Misfit(
             f"{sheet.name} has no headings, so it has no column {', '.join(columns)}. Add a first "
             "line that names its columns, or give their positions (1, 2, ...) as the data set's "
             "headings in plan.json."
@@ -132,14 +137,14 @@ def table_with(sheet: Sheet, columns: Columns) -> Table:
     raise _no_column(sheet.name, closest, columns)
 
 
-def _by_position(columns: Columns) -> bool:
+def is_by_position(columns: Columns) -> bool:
     return all(heading.isdecimal() for heading in columns)
 
 
 def _header_row(sheet: Sheet, columns: Columns) -> int | None:
     wanted = set(map(heading_key, columns))
     # Numbers head columns, as years do, only where they cannot be positions.
-    if _by_position(columns) and sheet.place != "record":
+    if is_by_position(columns) and sheet.place != "record":
         widest = max((len(cells) for _, cells in sheet.rows[: MAX_TITLE_ROWS + 1]), default=0)
         if max(map(int, columns)) <= widest:
             return None
@@ -149,11 +154,11 @@ def _header_row(sheet: Sheet, columns: Columns) -> int | None:
     return None
 
 
-def _no_column(name: str, header: list[str], columns: Columns) -> NoSuchColumn:
+def _no_column(name: str, header: list[str], columns: Columns) -> Misfit:
     keys = set(map(heading_key, header))
     absent = [heading for heading in columns if heading_key(heading) not in keys]
     found = ", ".join(cell[:40] for cell in header[:20] if cell) + " ..." * (len(header) > 20)
-    return NoSuchColumn(
+    return Misfit(
         f"{name} has no column {', '.join(absent)}. It has: {found}. "
         f"It needs: {', '.join(columns)}."
     )

@@ -4,8 +4,8 @@ import ast
 from collections.abc import Iterator
 
 from visa_agent.plan.blueprint import AgentClass, Blueprint, Call, Constant, Field, Method, Step
+from visa_agent.plan.data_files import column_types as column_types
 from visa_agent.plan.meanings import Expression, Meaning
-from visa_agent.plan.model import DatasetPlan
 from visa_agent.spec.bound import Mode, Variable
 from visa_agent.targets.text import is_blank
 
@@ -80,13 +80,6 @@ def horizon(blueprint: Blueprint) -> Expression | None:
 
 def is_literal(expression: Expression) -> bool:
     return not any(isinstance(node, ast.Name | ast.BinOp) for node in ast.walk(expression.tree))
-
-
-def column_types(dataset: DatasetPlan) -> dict[str, str]:
-    return {
-        column.heading: " | ".join(column.type.replace("|", " ").split())
-        for column in dataset.columns
-    }
 
 
 def sensing(blueprint: Blueprint) -> dict[str, dict[str, list[str]]]:

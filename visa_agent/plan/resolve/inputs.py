@@ -51,6 +51,15 @@ def _column_types(resolver: Resolver, place: str, dataset: DatasetPlan) -> dict[
         resolver.report(place, "name at least one column")
     if dataset.time_column and types.get(dataset.time_column) not in (INT, FLOAT):
         resolver.report(place, "time_column must be the name of one of its numeric columns")
+    if min(dataset.values_per_row, dataset.width, dataset.height) < 0:
+        resolver.report(place, "values_per_row, width and height cannot be negative")
+    if dataset.values_per_row and not all(one.heading.isdecimal() for one in dataset.columns):
+        resolver.report(place, "with values_per_row, each heading is a position: 1, 2, ...")
+    if bool(dataset.width) != bool(dataset.height) or (dataset.extent and not dataset.width):
+        resolver.report(place, "width and height go together, and an extent needs both")
+    box = dataset.extent
+    if box and not (len(box) == 4 and box[0] < box[2] and box[1] < box[3]):
+        resolver.report(place, "extent must be [x_min, y_min, x_max, y_max]")
     return types
 
 
