@@ -1,7 +1,7 @@
 """A plan joined to its spec with everything resolved: all that a code generator needs."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 from visa_agent.plan.meanings import Expression, Meaning
 from visa_agent.plan.model import (
@@ -18,6 +18,9 @@ from visa_agent.spec.bound import AgentType, BoundSpec, Function, Mode, Variable
 from visa_agent.spec.model import OutputRow
 
 POSITION_ROLES = ("x", "y", "position")
+Pattern = Literal["events", "simultaneous", "alone", "mixed", "passes"]
+Order = Literal["shuffled", "by_key", "oldest_first", "youngest_first"]
+Proof = Literal["alive", "in_turn", "born_earlier"]
 
 
 @dataclass(eq=False)
@@ -101,12 +104,21 @@ class Call:
     condition: Expression | None
     delay: Expression | None
 
+    @property
+    def guard(self) -> Expression | None:
+        """Its condition, unless that is plainly always true."""
+        always = self.condition is None or self.condition.text.strip().lower() == "true"
+        return None if always else self.condition
+
 
 @dataclass(eq=False)
 class Step:
+    """Who acts and in what order is decided here. The targets only spell it."""
+
     plan: StepPlan
     calls: list[Call]
     order_by: dict[AgentClass, Expression]
+    newborns_wait: bool
 
     @property
     def mode(self) -> Mode:
@@ -128,6 +140,36 @@ class Step:
     @property
     def mixes_types(self) -> bool:
         return self.plan.interleave == "mixed" and len(self.classes) > 1
+
+    @property
+    def pattern(self) -> Pattern:
+        if self.mode is Mode.ASYNCHRONOUS:
+            return "events"
+        if self.snapshots:
+            return "simultaneous"
+        return "alone" if self.alone else "mixed" if self.mixes_types else "passes"
+
+    @property
+    def order(self) -> Order:
+        """That of the agents in a pass. Ties of a key stay oldest first."""
+        if self.mode is Mode.RANDOM_ORDER:
+            return "shuffled"
+        if self.order_by:
+            return "by_key"
+        return "youngest_first" if self.plan.descending and not self.snapshots else "oldest_first"
+
+    def proofs(self, agent: AgentClass, first: bool) -> list[Proof]:
+        """What must hold of an agent before its first, or a later, function in its turn."""
+        if not agent.agent.variable_quantity or self.pattern == "events":
+            return []
+        age: list[Proof] = ["born_earlier"] if self.newborns_wait else []
+        if not self.snapshots:
+            return ["alive", *age]
+        # Deaths are put off, so only an agent that removes itself loses the rest of its turn.
+        return age if first else ["in_turn", *age]
+
+    def marks_turn(self, agent: AgentClass) -> bool:
+        return len(self.calls_of(agent)) > 1 and "in_turn" in self.proofs(agent, first=False)
 
     @property
     def passes(self) -> list[list[Call]]:

@@ -1,13 +1,9 @@
 """How any target's schedule reports on its calls: which ran at all, and what the watches saw."""
 
-from visa_agent.plan.blueprint import Blueprint, Call, Method, Watch
+from visa_agent.plan.blueprint import Blueprint, Method, Watch
 from visa_agent.spec.bound import Mode
 
 _QUICK_LOOKS, _SCANNING_LOOKS = 20_000, 200
-
-
-def is_conditional(call: Call) -> bool:
-    return call.condition is not None and call.condition.text.strip().lower() != "true"
 
 
 def scheduled(blueprint: Blueprint) -> list[Method]:
@@ -20,7 +16,7 @@ def flagged(blueprint: Blueprint) -> list[Method]:
         call.method
         for step in blueprint.steps
         for call in step.calls
-        if step.mode is not Mode.ASYNCHRONOUS and not is_conditional(call)
+        if step.mode is not Mode.ASYNCHRONOUS and call.guard is None
     ]
     return [method for method in scheduled(blueprint) if method not in sure]
 

@@ -117,7 +117,7 @@ def _check_against_t7a(resolver: Resolver) -> None:
 
 def _resolve_step(resolver: Resolver, entry: StepPlan) -> Step:
     place = f"Step {entry.step}"
-    step = Step(entry, [], {})
+    step = Step(entry, [], {}, resolver.plan.newborns_act == "next_tick")
     for row in entry.rows:
         for method in _methods(resolver, place, [row.function]):
             step.calls.append(_resolve_call(resolver, step, row, method))

@@ -4,7 +4,6 @@ from visa_agent.plan.blueprint import AgentClass, Blueprint, Call, Field, Step
 from visa_agent.plan.meanings import Expression
 from visa_agent.plan.names import snake_case
 from visa_agent.plan.types import BOOL, FLOAT, Type
-from visa_agent.spec.bound import Mode
 from visa_agent.targets import views, watching
 from visa_agent.targets.java.expressions import Place, translate
 from visa_agent.targets.java.fragments import Binds, Code, literal
@@ -60,16 +59,17 @@ class StepWriter:
 
     def source(self) -> str:
         step = self._step
-        if step.mode is Mode.ASYNCHRONOUS:
-            lines = self._events()
-        elif step.snapshots:
-            lines = self._simultaneous()
-        elif step.alone:
-            lines = self._chain(step.calls, f"this.{camel(step.classes[0].collection)}")
-        elif step.mixes_types:
-            lines = self._mixed()
-        else:
-            lines = self._in_passes()
+        match step.pattern:
+            case "events":
+                lines = self._events()
+            case "simultaneous":
+                lines = self._simultaneous()
+            case "alone":
+                lines = self._chain(step.calls, f"this.{camel(step.classes[0].collection)}")
+            case "mixed":
+                lines = self._mixed()
+            case "passes":
+                lines = self._in_passes()
         return "\n".join(lines)
 
     def _java(
@@ -84,8 +84,8 @@ class StepWriter:
             agent = call.method.owner
             name = name or variable_for(agent)
             guards = self._still_acts(agent, name, first=position == 0)
-            if call.condition and call.condition.text.strip() not in ("True", "true"):
-                condition = self._java(call.condition, agent, BOOL, name)
+            if call.guard:
+                condition = self._java(call.guard, agent, BOOL, name)
                 guards.append(condition.at(Binds.AND) if guards else condition.text)
             act = self._call(call, name)
             lines += _block(f"if ({' && '.join(guards)})", act) if guards else act
@@ -100,21 +100,20 @@ class StepWriter:
         return [*lines, f"{name}.{camel(method.name)}();"]
 
     def _still_acts(self, agent: AgentClass, name: str, first: bool) -> list[str]:
-        if not agent.agent.variable_quantity or self._step.mode is Mode.ASYNCHRONOUS:
-            return []
-        waits = self._blueprint.plan.newborns_act == "next_tick"
-        guards = [f"{name}.born < this.t"] if waits else []
-        if not self._step.snapshots:
-            return [f"{name}.alive", *guards]
-        return guards if first else [f"step.isTurnOf({name})", *guards]
+        spelled = {
+            "alive": f"{name}.alive",
+            "in_turn": f"step.isTurnOf({name})",
+            "born_earlier": f"{name}.born < this.t",
+        }
+        return [spelled[proof] for proof in self._step.proofs(agent, first)]
 
     def _ordered(self, agents: str, key: str) -> str:
-        descending = self._step.plan.descending
-        if self._step.mode is Mode.RANDOM_ORDER:
-            return f"this.draw.shuffled({agents})"
-        if key:
-            return f"Lists.sortedBy({agents}, {key}, {literal(descending)})"
-        return f"Lists.reversed({agents})" if descending else agents
+        return {
+            "shuffled": f"this.draw.shuffled({agents})",
+            "by_key": f"Lists.sortedBy({agents}, {key}, {literal(self._step.plan.descending)})",
+            "oldest_first": agents,
+            "youngest_first": f"Lists.reversed({agents})",
+        }[self._step.order]
 
     def _key(self, agent: AgentClass) -> Code:
         return self._java(self._step.order_by[agent], agent)
@@ -141,7 +140,7 @@ class StepWriter:
         step = self._step
         lines = ["List<Agent> turns = new ArrayList<>();"]
         lines += [f"turns.addAll({everyone(agent)});" for agent in step.classes]
-        if step.mode is Mode.SEQUENTIAL:
+        if step.order != "shuffled":
             lines.append("turns.sort(Comparator.comparingInt(acting -> acting.uniqueId));")
         tests = {agent: f"acting instanceof {_declaration(agent)}" for agent in step.classes}
         keys = [f"{tests[one]} ? (Object) ({self._key(one).text})" for one in step.order_by]

@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from visa_agent.plan.blueprint import POSITION_ROLES, AgentClass, Blueprint, Call, Step
-from visa_agent.spec.bound import Mode
+from visa_agent.plan.blueprint import POSITION_ROLES, AgentClass, Blueprint, Call, Field, Step
 from visa_agent.targets.python.expressions import Place, copy_of, translate
 from visa_agent.targets.python.schedule import StepWriter, call_lines
 
@@ -31,12 +30,12 @@ class Activation:
     def __init__(self, blueprint: Blueprint, step: Step) -> None:
         self._blueprint = blueprint
         self.step = step
-        self._passes = [] if step.mode is Mode.ASYNCHRONOUS else step.passes
+        self._passes = [] if step.pattern == "events" else step.passes
 
     def source(self) -> str:
         """The statements of the model's method."""
         step = self.step
-        if step.mode is Mode.ASYNCHRONOUS:
+        if step.pattern == "events":
             return StepWriter(self._blueprint, step).source()
         if step.snapshots:
             acting = [self._activate(calls, self._everyone(calls)) for calls in self._passes]
@@ -85,12 +84,12 @@ class Activation:
         step, name, first = self.step, self._name(calls), calls[0].method.owner
         if first.single and all(call.method.owner is first for call in calls):
             return f"self.{first.collection}.{name}()"
-        if step.mode is Mode.RANDOM_ORDER:
+        if step.order == "shuffled":
             return f"{agents}.shuffle_do({name!r})"
-        if step.order_by:
+        if step.order == "by_key":
             key = translate(step.order_by[first], Place("self", "agent"))
             agents += f".sort(lambda agent: {key}, ascending={not step.plan.descending})"
-        elif step.plan.descending and not step.snapshots:
+        elif step.order == "youngest_first":
             agents += ".sort('unique_id', ascending=False)"
         return f"{agents}.do({name!r})"
 
@@ -98,27 +97,24 @@ class Activation:
         agent, snapshots = calls[0].method.owner, self.step.snapshots
         opening: list[str] = []
         still_acts: list[str] = []
-        if agent.agent.variable_quantity:
-            waits = self._blueprint.plan.newborns_act == "next_tick"
+        if proofs := self.step.proofs(agent, first=False):
+            waits = "born_earlier" in proofs
             opening = [f"if not self.alive{' or self.born == self.model.t' * waits}:", "    return"]
-            still_acts = ["self.model.actor is self" if snapshots else "self.alive"]
-            if snapshots and len(calls) > 1:
+            still_acts = ["self.model.actor is self" if "in_turn" in proofs else "self.alive"]
+            if self.step.marks_turn(agent):
                 opening.append("self.model.actor = self")
         lines: list[str] = []
         for call in calls:
             guards = still_acts.copy() if lines else []
-            if call.condition and call.condition.text.strip().lower() != "true":
-                guards.append(f"({translate(call.condition, _IN_AGENT)})")
+            if call.guard:
+                guards.append(f"({translate(call.guard, _IN_AGENT)})")
             act = call_lines(self._blueprint, call, _IN_AGENT)
             lines += [f"if {' and '.join(guards)}:", *_indented(act)] if guards else act
-        return opening + (_set_aside(calls, lines) if snapshots else lines)
+        return opening + (_set_aside(self.step.written_by(agent), lines) if snapshots else lines)
 
 
-def _set_aside(calls: list[Call], lines: list[str]) -> list[str]:
+def _set_aside(written: list[Field], lines: list[str]) -> list[str]:
     """Round a Synchronous turn: undo its changes, and hand them to the model for later."""
-    agent = calls[0].method.owner
-    methods = [call.method for call in calls] + [one for one in agent.methods if one.on_demand]
-    written = agent.among([one for method in methods for one in method.function.self_writes])
     state = [field for field in written if field.role == "state"]
     names = [field.name for field in state]
     if any(field.role in POSITION_ROLES for field in written):

@@ -7,7 +7,6 @@ from visa_agent.plan.blueprint import POSITION_ROLES, AgentClass, Blueprint, Cal
 from visa_agent.plan.meanings import Meaning
 from visa_agent.plan.names import snake_case
 from visa_agent.plan.types import FLOAT
-from visa_agent.spec.bound import Mode
 from visa_agent.targets import watching
 from visa_agent.targets.python.expressions import Place, copy_of, translate
 
@@ -49,45 +48,45 @@ class StepWriter:
 
     def source(self) -> str:
         step = self._step
-        if step.mode is Mode.ASYNCHRONOUS:
-            lines = self._events()
-        elif step.snapshots:
-            lines = self._simultaneous()
-        elif step.alone:
-            lines = self._chain(step.calls, f"self.{step.classes[0].collection}")
-        elif step.mixes_types:
-            lines = self._mixed()
-        else:
-            lines = self._in_passes()
+        match step.pattern:
+            case "events":
+                lines = self._events()
+            case "simultaneous":
+                lines = self._simultaneous()
+            case "alone":
+                lines = self._chain(step.calls, f"self.{step.classes[0].collection}")
+            case "mixed":
+                lines = self._mixed()
+            case "passes":
+                lines = self._in_passes()
         return "\n".join(lines)
 
     def _chain(self, calls: list[Call], name: str) -> list[str]:
         lines: list[str] = []
         for position, call in enumerate(calls):
             guards = self._still_acts(call.method.owner, name, first=position == 0)
-            if call.condition and call.condition.text.strip() not in ("True", "true"):
-                guards.append(f"({translate(call.condition, Place('self', name))})")
+            if call.guard:
+                guards.append(f"({translate(call.guard, Place('self', name))})")
             act = call_lines(self._blueprint, call, Place("self", name))
             lines += _block(f"if {' and '.join(guards)}:", act) if guards else act
         return lines
 
     def _still_acts(self, agent: AgentClass, name: str, first: bool) -> list[str]:
-        if not agent.agent.variable_quantity or self._step.mode is Mode.ASYNCHRONOUS:
-            return []
-        guards = (
-            [f"{name}.born < self.t"] if self._blueprint.plan.newborns_act == "next_tick" else []
-        )
-        if not self._step.snapshots:
-            return [f"{name}.alive", *guards]
-        return guards if first else [f"self.actor is {name}", *guards]
+        spelled = {
+            "alive": f"{name}.alive",
+            "in_turn": f"self.actor is {name}",
+            "born_earlier": f"{name}.born < self.t",
+        }
+        return [spelled[proof] for proof in self._step.proofs(agent, first)]
 
     def _ordered(self, agents: str, key: str | None) -> str:
-        if self._step.mode is Mode.RANDOM_ORDER:
-            return f"self.draw.shuffled({agents})"
-        if key:
-            # Sorting is stable in both directions, so ties stay oldest first.
-            return f"sorted({agents}, key={key}, reverse={self._step.plan.descending})"
-        return f"{agents}[::-1]" if self._step.plan.descending else agents
+        return {
+            "shuffled": f"self.draw.shuffled({agents})",
+            # Sorting is stable in both directions.
+            "by_key": f"sorted({agents}, key={key}, reverse={self._step.plan.descending})",
+            "oldest_first": agents,
+            "youngest_first": f"{agents}[::-1]",
+        }[self._step.order]
 
     def _key(self, agent: AgentClass, name: str) -> str:
         return translate(self._step.order_by[agent], Place("self", name))
@@ -114,7 +113,7 @@ class StepWriter:
         kinds = " | ".join(agent.name for agent in step.classes)
         members = ", ".join(f"*{everyone(agent)}" for agent in step.classes)
         lines = [f"turns: list[{kinds}] = [{members}]"]
-        if step.mode is Mode.SEQUENTIAL:
+        if step.order != "shuffled":
             lines.append("turns.sort(key=lambda acting: acting.unique_id)")
         key = None
         if step.order_by:
@@ -136,7 +135,7 @@ class StepWriter:
         for agent in self._step.classes:
             name, calls = variable_for(agent), self._step.calls_of(agent)
             turn = self._chain(calls, name)
-            if agent.agent.variable_quantity and len(calls) > 1:
+            if self._step.marks_turn(agent):
                 turn.insert(0, f"self.actor = {name}")
             fields = self._step.written_by(agent)
             if fields and self._unobserved(agent, fields):
