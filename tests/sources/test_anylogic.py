@@ -87,5 +87,5 @@ def test_libraries_and_geometry_are_reported(read):
 
 
 def test_a_project_without_agent_types_is_refused(read):
-    with pytest.raises(VisaError, match=r"single \.alp file"):
+    with pytest.raises(VisaError, match=r"needs its folder _alp"):
         read("a.alpx", "<AnyLogicWorkspace><Model/></AnyLogicWorkspace>")

@@ -28,7 +28,7 @@ def test_a_guessed_code_page_is_reported(read):
 
 
 def test_linked_pictures_are_reported_by_line(read):
-    assert "its line 2" in read("a.md", "Growth:\n![](eq.png)\n").warnings[0]
+    assert "picture (source.md line 2)" in read("a.md", "Growth:\n![](eq.png)\n").warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -39,7 +39,6 @@ def test_linked_pictures_are_reported_by_line(read):
         (bytes(range(256)), "binary file"),
         (OLE, r"old binary format.*\.docx"),
         (OLE + "EncryptedPackage".encode("utf-16-le"), "encrypted"),
-        (b"{\\rtf1 text}", "Rich Text"),
         (b"\x89PNG\r\n", "is a picture"),
         (b"\x1f\x8b\x08", "Unpack it"),
         (b"PK\x03\x04 cut", "damaged"),

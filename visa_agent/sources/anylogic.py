@@ -6,10 +6,13 @@ does not know to be drawing, editor state or a setting that is switched off.
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from visa_agent.base.errors import VisaError
+from visa_agent.base.plurals import listed
 from visa_agent.sources import markup
+from visa_agent.sources.anylogic_parts import PARTS_FOLDER, Parts
 from visa_agent.sources.markup import Gap, Reading
 from visa_agent.sources.safe_xml import parse_xml, text_at
 
@@ -26,6 +29,7 @@ _APPEARANCE = re.compile(
 )
 _DRAWN = ("Presentation", "Shapes", "Controls")
 _DECORATION = re.compile(r"Text|Level|Group|Image|Control|(Rounded)?Rectangle|Oval|Line|Arc|Curve")
+_SHAPE_SETTING = re.compile(r"\w+Action|\w*Speed\w*|\w*Capacity\w*|Bidirectional|PairedPortCode")
 _REFERENCES = ("Source", "Target", "SourceId", "TargetId", "ActiveObjectClassId")
 # AnyLogic stores a value for every option of a choice. For each such value: the setting that
 # makes the choice, and the options under which the value is in force.
@@ -64,10 +68,13 @@ _IN_FORCE = {
 def read_anylogic(text: str, name: str) -> Reading:
     workspace = parse_xml(text, name)
     model = workspace.find("Model")
+    left_out = []
+    if model is not None and workspace.get("splitVersion"):
+        left_out = Parts(Path(name)).merge_into(model)
     if model is None or model.find("ActiveObjectClasses/ActiveObjectClass/Name") is None:
         raise VisaError(
             f"{name} holds no AnyLogic agent types. "
-            "If the project is in the multi-part format, save it as a single .alp file."
+            f"A multi-part project (.alpx) needs its folder {PARTS_FOLDER} beside it."
         )
     outline = _Outline(model)
     libraries = _libraries(model)
@@ -82,7 +89,7 @@ def read_anylogic(text: str, name: str) -> Reading:
             if not _is_excluded(item)
         ),
     )
-    warnings = []
+    warnings = [f"has parts that were not read: {listed(left_out)}."] if left_out else []
     if libraries:
         warnings.append(f"relies on libraries whose code it does not hold: {', '.join(libraries)}.")
     if model.find("Database//Table") is not None or model.find(".//TableReference/*") is not None:
@@ -132,12 +139,26 @@ class _Outline:
         for child in element:
             if child.tag in _DRAWN:
                 yield from _drawn(child)
+                yield from self._settings_of_shapes(child)
             elif child.tag == "Properties":
                 yield from self._contents(child)
             elif child.tag not in ("Name", "ParameterName") and not (
                 _APPEARANCE.fullmatch(child.tag) or _is_excluded(child)
             ):
                 yield from self._item(child) if _in_force(child, element) else ()
+
+    def _settings_of_shapes(self, drawing: Element) -> Iterator[str]:
+        """A station, conveyor or stop line is drawn, but has a delay, a speed and actions too."""
+        for shape in drawing.iterfind(".//*[Id]"):
+            settings = Element(shape.tag)
+            for child in shape:
+                if child.tag == "EmbeddedObject":
+                    settings.extend(child.findall("Parameters"))
+                elif _SHAPE_SETTING.fullmatch(child.tag):
+                    settings.append(child)
+            if not _is_excluded(shape) and (inner := list(self._contents(settings))):
+                yield f"- {shape.tag} {text_at(shape, 'Name')}"
+                yield from (f"  {line}" for line in inner)
 
     def _item(self, element: Element) -> list[str]:
         name = text_at(element, "Name") or text_at(element, "ParameterName")
@@ -200,4 +221,4 @@ def _drawn(drawing: Element) -> Iterator[str]:
             for tag in ("ActionCode", "OnClickCode", "Link", "MinValueCode", "MaxValueCode"):
                 yield from _field(f"{item.tag} {name}, {tag}", text_at(part, tag))
     if shapes:
-        yield f"- {markup.unread(Gap.DRAWING, 'geometry of ' + markup.listed(shapes))}"
+        yield f"- {markup.unread(Gap.DRAWING, 'geometry of ' + listed(shapes))}"

@@ -1,6 +1,7 @@
 """Tell a file's format from its content, then from its name, and read it."""
 
 import re
+from codecs import BOM_UTF8
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -8,23 +9,25 @@ from visa_agent.base.decoding import NotText, decode
 from visa_agent.base.errors import VisaError
 from visa_agent.sources import plain
 from visa_agent.sources.anylogic import read_anylogic
+from visa_agent.sources.archive import Archive
 from visa_agent.sources.limits import MAX_CHARACTERS
-from visa_agent.sources.markup import Reading
+from visa_agent.sources.markup import Gap, Reading, unread
 from visa_agent.sources.netlogo import read_nlogo, read_nlogox
 from visa_agent.sources.nlogo_sections import SEPARATOR
-from visa_agent.sources.word import read_word
+from visa_agent.sources.open_document import read_flat_document, read_open_document
+from visa_agent.sources.pictures import Album, stored_picture
+from visa_agent.sources.rich_text import read_rich_text
+from visa_agent.sources.word import read_old_word, read_word
 
 _PROSE = {".md", ".markdown", ".mdx", ".rmd", ".qmd", ".txt", ".rst", ".adoc", ".org", ""}
 _DATA = {".csv", ".tsv", ".dat", ".asc", ".json", ".jsonl", ".geojson", ".graphml", ".xml"}
 _MAX_WHOLE_DATA_CHARACTERS = 20_000
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_PICTURE = "is a picture. Run it through text recognition (OCR), or type out what it says."
+_PICTURE = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP", re.DOTALL)
 _ARCHIVE = "is a compressed archive. Unpack it and name the folder."
 _REFUSED = {
-    _OLE: "is in Office's old binary format (.doc, .xls). Save it as .docx, PDF or CSV.",
-    b"{\\rtf": "is in Rich Text Format. Save it as .docx or PDF.",
+    _OLE: "is in Office's old binary format (.xls, .ppt). Save it as .docx, PDF or CSV.",
     b"version https://git-lfs": "is a Git LFS pointer, not the file itself. Run `git lfs pull`.",
-    **dict.fromkeys((b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"II*\0", b"MM\0*"), _PICTURE),
     **dict.fromkeys((b"\x1f\x8b", b"7z\xbc\xaf", b"Rar!\x1a", b"\xfd7zXZ"), _ARCHIVE),
 }
 _XML_ROOT = re.compile(
@@ -39,7 +42,14 @@ def read_file(content: bytes, name: str, in_folder: bool) -> Reading:
 
         return read_pdf(content, name)
     if content.startswith(b"PK\x03\x04"):
-        return read_word(content, name)
+        archive = Archive(content, name)
+        return (read_open_document if "content.xml" in archive else read_word)(archive)
+    if content.removeprefix(BOM_UTF8).lstrip().startswith(b"{\\rtf"):
+        return read_rich_text(content, name)
+    if content.startswith(_OLE) and "WordDocument".encode("utf-16-le") in content:
+        return read_old_word(content, name)
+    if _PICTURE.match(content):
+        return _read_picture(content, name, in_folder)
     _refuse_by_signature(content, name)
     try:
         text, guess = decode(content, name)
@@ -54,6 +64,15 @@ def read_file(content: bytes, name: str, in_folder: bool) -> Reading:
     return replace(reading, warnings=[warning, *reading.warnings])
 
 
+def _read_picture(content: bytes, name: str, in_folder: bool) -> Reading:
+    cause = f"{name} is a picture. Run it through text recognition (OCR), or type out what it says."
+    if in_folder:
+        raise NotText(cause)
+    album = Album()
+    text = unread(Gap.PICTURE) + album.tag(stored_picture(content))
+    return Reading(text, pictures=album.pictures, without_pictures=cause)
+
+
 def _is_pdf(content: bytes, name: str) -> bool:
     # The standard lets other bytes come before the header.
     reach = 1024 if name.lower().endswith(".pdf") else 8
@@ -65,7 +84,7 @@ def _refuse_by_signature(content: bytes, name: str) -> None:
         raise VisaError(f"{name} is an encrypted Office file. Save a copy with no password.")
     for signature, cause in _REFUSED.items():
         if content.startswith(signature):
-            raise (NotText if cause == _PICTURE else VisaError)(f"{name} {cause}")
+            raise VisaError(f"{name} {cause}")
 
 
 def _read_text(text: str, name: str, in_folder: bool) -> Reading:
@@ -78,6 +97,8 @@ def _read_text(text: str, name: str, in_folder: bool) -> Reading:
         return read_nlogox(text, name)
     if len(SEPARATOR.findall(text)) >= (1 if suffix.startswith(".nlogo") else 5):
         return read_nlogo(text, name)
+    if root == "office:document":
+        return read_flat_document(text, name)
     if root.lower() == "html" or (suffix in (".html", ".htm", ".xhtml") and "<" in text):
         return _read_web_page(text, name, suffix)
     if suffix == ".ipynb":
@@ -97,9 +118,9 @@ def _read_plain(text: str, name: str, suffix: str, in_folder: bool) -> Reading:
         return plain.read_latex(text)
     if suffix in _PROSE:
         return plain.read_prose(text)
-    if suffix in (".pdf", ".docx", ".doc", ".nlogo", ".nlogox", ".alp"):
+    if suffix in (".pdf", ".docx", ".doc", ".odt", ".rtf", ".nlogo", ".nlogox", ".alp"):
         return Reading(text, [f"is named {suffix} but holds plain text, and was read as such."])
-    return Reading(text, is_code=True)
+    return plain.read_code(text, suffix)
 
 
 def _read_web_page(text: str, name: str, suffix: str) -> Reading:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
+from visa_agent.sources.anylogic_parts import PARTS_FOLDER
 from visa_agent.sources.limits import MAX_FOLDER_DEPTH, MAX_FOLDER_ENTRIES
 from visa_agent.sources.privacy import has_secret_name
 
@@ -28,7 +29,10 @@ _BINARY = re.compile(
     r"|shp|shx|dbf|nc|h5|np[yz]|pkl|rds|rdata|parquet|sqlite|ttf|woff2?|zip|gz|7z)",
     re.IGNORECASE,
 )
-_INCLUDABLE = (".tex", ".nls", ".md", ".qmd", ".rmd")
+_INCLUDABLE = (".tex", ".nls", ".md", ".qmd", ".rmd", ".gaml", ".experiment", ".rst", ".adoc")
+_PICTURES = (".png", ".jpg", ".jpeg", ".pdf", ".gif", ".tif", ".tiff", ".bmp", ".webp", ".svg")
+# A GAMA project keeps its models in sibling folders, which import from each other.
+_IMPORTED_FROM_ANYWHERE = ".gaml"
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ class Gathering:
         for path in paths:
             _check_named(path)
         self._bases = _bases(paths)
+        self._roots = [path for path in paths if path.is_dir()]
         self._seen: set[str] = set()
         self._visited = 0
         self.skipped: dict[str, list[str]] = defaultdict(list)
@@ -62,17 +67,31 @@ class Gathering:
 
     def include(self, entry: Entry, target: str) -> bool:
         """Queue a file that `entry` pulls in, if it is of a fitting kind and in the same folder."""
-        # LaTeX looks beside the main file, wherever the including file lies.
-        for folder in (entry.path.parent, entry.main_folder or entry.path.parent):
-            real = Path(os.path.realpath(folder / target.replace("\0", "")))
-            if str(real) in self._seen:
+        for path, is_near in _places(entry, target):
+            if os.path.realpath(path) in self._seen:
                 return True
-            relative = Path(os.path.relpath(real, os.path.realpath(folder)))
-            is_hidden_or_outside = any(part.startswith(".") for part in relative.parts)
-            if not is_hidden_or_outside and _is_includable(real):
-                self._add(folder / relative, True, entry.main_folder or entry.path.parent)
+            if is_near and _is_file_of(path, _INCLUDABLE):
+                self._add(path, True, entry.main_folder or entry.path.parent)
                 return True
         return False
+
+    def linked_picture(self, entry: Entry, target: str) -> Path | None:
+        """The picture that `entry` shows, if it lies among the files that the user named."""
+        roots = [Path(os.path.realpath(root)) for root in self._roots]
+        # LaTeX adds the extension itself.
+        for suffix in ("", *_PICTURES):
+            for path, is_near in _places(entry, target + suffix):
+                is_named = any(_lies_openly_in(path, root) for root in roots)
+                if (is_near or is_named) and _is_file_of(path, _PICTURES):
+                    self._no_longer_skipped(path)
+                    return path
+        return None
+
+    def _no_longer_skipped(self, path: Path) -> None:
+        if self._name(path) in self.skipped.get("not text", ()):
+            self.skipped["not text"].remove(self._name(path))
+            if not self.skipped["not text"]:
+                del self.skipped["not text"]
 
     def _add(self, path: Path, in_folder: bool, main_folder: Path | None = None) -> None:
         real = os.path.realpath(path)
@@ -114,9 +133,30 @@ class Gathering:
         return sorted(paths, key=_order)
 
 
-def _is_includable(path: Path) -> bool:
+def _places(entry: Entry, target: str) -> Iterator[tuple[Path, bool]]:
+    """Where a file that `entry` names may lie, and whether it may be read from there."""
+    # LaTeX looks beside the main file, wherever the including file lies.
+    folders = (entry.path.parent, entry.main_folder or entry.path.parent)
+    roots = [Path(os.path.realpath(folder)) for folder in folders]
+    target = target.replace("\0", "").replace("\\", "/")
+    for folder, root in zip(folders, roots, strict=True):
+        real = Path(os.path.realpath(folder / target))
+        is_near = any(_lies_openly_in(real, base) for base in roots)
+        if real.suffix == _IMPORTED_FROM_ANYWHERE and not Path(target).is_absolute():
+            is_near = _lies_openly_in(real, Path(os.path.commonpath([real, root])))
+        yield (_absolute(folder / os.path.relpath(real, root)) if is_near else real), is_near
+
+
+def _lies_openly_in(path: Path, root: Path) -> bool:
+    real = Path(os.path.realpath(path))
+    return real.is_relative_to(root) and not any(
+        part.startswith(".") for part in real.relative_to(root).parts
+    )
+
+
+def _is_file_of(path: Path, suffixes: tuple[str, ...]) -> bool:
     try:
-        return path.suffix.lower() in _INCLUDABLE and path.is_file()
+        return path.suffix.lower() in suffixes and path.is_file()
     except OSError:
         return False
 
@@ -193,6 +233,8 @@ def _why_skip(path: Path, root: Path) -> str | None:
         return "licence, backup or generated file" if _BOILERPLATE.fullmatch(path.name) else None
     if _is_run_folder(path):
         return "visa-agent's own output"
+    if path.name == PARTS_FOLDER and any(path.parent.glob("*.alpx")):
+        return "read with its .alpx file"
     if path.name.lower() in ("secrets", "credentials"):
         return "may hold secrets"
     is_environment = (path / "pyvenv.cfg").exists() or (path / "conda-meta").exists()

@@ -3,37 +3,36 @@
 import re
 import warnings
 from typing import Any
+from xml.etree.ElementTree import Element
 
-from bs4 import BeautifulSoup, Tag
+from bs4 import BeautifulSoup, Comment, Tag
 from markdownify import MarkdownConverter
 
 from visa_agent.base.errors import VisaError
-from visa_agent.sources import markup
+from visa_agent.sources import markup, mathml
 from visa_agent.sources.limits import MAX_HTML_CHARACTERS, MAX_NESTING, MAX_TABLE_COLUMNS
 from visa_agent.sources.markup import Gap, Reading, unread
+from visa_agent.sources.pictures import Album, picture_at
 from visa_agent.sources.safe_xml import whole_number
 
 _NOT_CONTENT = "script, style, template, nav, title, button, .katex-html, .MathJax_Preview"
 _EMBEDDED = {"svg": Gap.DRAWING, "canvas": Gap.DRAWING} | dict.fromkeys(
     ("iframe", "object", "embed", "video"), Gap.OBJECT
 )
-_MATHML = {
-    "mfrac": (2, r"\frac{{{}}}{{{}}}"),
-    "mroot": (2, r"\sqrt[{1}]{{{0}}}"),
-    "msub": (2, "{}_{{{}}}"),
-    "munder": (2, "{}_{{{}}}"),
-    "msup": (2, "{}^{{{}}}"),
-    "mover": (2, r"\overset{{{1}}}{{{0}}}"),
-    "msubsup": (3, "{}_{{{}}}^{{{}}}"),
-    "munderover": (3, "{}_{{{}}}^{{{}}}"),
-}
+# What a page shows in place of a formula whose own source it also holds.
+_RENDERED = (
+    ".MathJax, .MathJax_Display, .MathJax_CHTML, .MathJax_SVG, .mwe-math-fallback-image-inline, "
+    ".mwe-math-fallback-image-display, mjx-container > svg, mjx-math"
+)
 _LIST_PREFIX = re.compile(r"[ >]*(?:(?:[-*+]|\d+\.) )?")
 _EMBEDDED_DATA = re.compile(r"data:[\w/+.-]+;base64,[\w+/=\s]*")
+_MATH = re.compile(r"^(\w+:)?math$")
 _POINTS_PER_PIXEL = 0.75
 
 
 def read_html(text: str, name: str) -> Reading:
-    text = _EMBEDDED_DATA.sub("", text)
+    album = Album()
+    text = _EMBEDDED_DATA.sub(lambda data: album.tag(picture_at(data[0])), text)
     if len(text) > MAX_HTML_CHARACTERS:
         raise VisaError(f"{name} is over the limit of {MAX_HTML_CHARACTERS:,} characters of HTML.")
     page = _parse(text, name)
@@ -41,7 +40,7 @@ def read_html(text: str, name: str) -> Reading:
     for element in page.select(_NOT_CONTENT):
         element.extract()
     for element in page.find_all(["img", *_EMBEDDED]):
-        element.replace_with(_mark(element))
+        element.replace_with(_mark(element, album))
     _unwrap_layout_tables(page)
     converter = _Converter(
         heading_style="atx",
@@ -50,7 +49,7 @@ def read_html(text: str, name: str) -> Reading:
         escape_underscores=False,
         strip=["a", "b", "strong", "i", "em"],
     )
-    return Reading(_wrapped(converter.convert_soup(page)))
+    return Reading(_wrapped(converter.convert_soup(page)), pictures=album.pictures)
 
 
 def _parse(text: str, name: str) -> BeautifulSoup:
@@ -67,26 +66,30 @@ def _parse(text: str, name: str) -> BeautifulSoup:
 
 
 def _replace_mathematics(page: BeautifulSoup) -> None:
-    for element in page.select("script[type^='math/tex']"):
+    scripts = page.select("script[type^='math/tex']")
+    for element in page.select(_RENDERED):
+        if scripts or not element.find(_MATH):
+            element.extract()
+    for element in page.select("script[type^='math/mml']") if not page.find(_MATH) else ():
+        element.replace_with(*_parse(element.string or "", "A formula").find_all(_MATH))
+    for element in scripts:
         element.replace_with(f"${markup.tidy(element.string or '')}$")
-    for element in page.find_all("math"):
-        annotation = element.select_one("annotation[encoding*='tex' i]")
-        latex = annotation.get_text() if annotation else str(element.get("alttext", ""))
-        element.replace_with(f"${markup.tidy(latex or _from_mathml(element))}$")
+    for element in page.find_all(_MATH):
+        element.replace_with(f"${mathml.to_latex(_to_element(element))}$")
 
 
-def _from_mathml(element: Tag) -> str:
-    if element.name.startswith("annotation"):
-        return ""
-    parts = [_from_mathml(child) for child in element.children if isinstance(child, Tag)]
-    count, pattern = _MATHML.get(element.name, (None, ""))
-    if count == len(parts):
-        return pattern.format(*parts)
-    if element.name == "mfenced":
-        return f"{element.get('open', '(')}{','.join(parts)}{element.get('close', ')')}"
-    separator = {"mtable": r" \\ ", "mtr": " & "}.get(element.name, " ")
-    inside = separator.join(parts) if parts else element.get_text().strip()
-    return rf"\sqrt{{{inside}}}" if element.name == "msqrt" else inside
+def _to_element(tag: Tag) -> Element:
+    element = Element(tag.name.rpartition(":")[2], {k: str(v) for k, v in tag.attrs.items()})
+    for child in tag.children:
+        if isinstance(child, Tag):
+            element.append(_to_element(child))
+        elif isinstance(child, Comment):
+            continue
+        elif len(element):
+            element[-1].tail = (element[-1].tail or "") + str(child)
+        else:
+            element.text = (element.text or "") + str(child)
+    return element
 
 
 def _unwrap_layout_tables(page: BeautifulSoup) -> None:
@@ -99,14 +102,19 @@ def _unwrap_layout_tables(page: BeautifulSoup) -> None:
             table.name = "div"
 
 
-def _mark(element: Tag) -> str:
+def _mark(element: Tag, album: Album) -> str:
     if element.name != "img":
         return unread(_EMBEDDED[element.name])
     width, height = (whole_number(str(element.get(side, ""))) for side in ("width", "height"))
     description = str(element.get("alt", ""))
-    if re.search(r"math|latex|equation", f"{element.get('class')} {element.get('src')}"):
-        return f"${description}$" if description else unread(Gap.EQUATION_PICTURE)
-    return markup.unread_picture(width * _POINTS_PER_PIXEL, height * _POINTS_PER_PIXEL, description)
+    address = str(element.get("src", ""))
+    # A picture that was spelled out in its address has been replaced by its tag.
+    tag = address if len(address) == 1 and not address.isascii() else album.tag(picture_at(address))
+    if re.search(r"math|latex|equation", f"{element.get('class')} {address}"):
+        is_formula = re.search(r"[\\=^_<>+]|^.$", description)
+        return f"${description}$" if is_formula else unread(Gap.EQUATION_PICTURE, description) + tag
+    size = (width * _POINTS_PER_PIXEL, height * _POINTS_PER_PIXEL)
+    return markup.unread_picture(*size, description) + tag
 
 
 class _Converter(MarkdownConverter):

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from visa_agent.sources.pictures import Picture
+
 LINE_WIDTH = 200
 
 
@@ -13,6 +15,8 @@ class Gap(StrEnum):
     PICTURE = "picture"
     EQUATION_PICTURE = "picture that may be an equation"
     EQUATION_OBJECT = "Equation Editor or MathType object"
+    EQUATION_PART = "part of an equation"
+    FORMULA = "exact form of the mathematics above"
     DRAWING = "chart or drawing"
     OBJECT = "embedded object"
     SCAN = "scanned page"
@@ -31,6 +35,10 @@ class Reading:
     warnings: list[str] = field(default_factory=list)
     includes: list[str] = field(default_factory=list)
     is_code: bool = False
+    pictures: list[Picture | str] = field(default_factory=list)
+    """Those of the `Album` whose tags are in the text."""
+    without_pictures: str = ""
+    """Why the file is of no use if its pictures are not read. Empty if it has text."""
 
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u2060-\u2064\ufeff\ud800-\udfff]")
@@ -112,8 +120,3 @@ def section(heading: str, *blocks: str) -> str:
     """A heading over its blocks, or nothing if they are all empty."""
     body = join_blocks(blocks)
     return f"{heading}\n\n{body}" if body else ""
-
-
-def listed(items: Sequence[object], most: int = 12) -> str:
-    shown = ", ".join(map(str, items[:most]))
-    return f"{shown} and {len(items) - most} more" if len(items) > most else shown

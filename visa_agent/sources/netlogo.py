@@ -8,11 +8,11 @@ from xml.etree.ElementTree import Element
 
 from visa_agent.base.errors import VisaError
 from visa_agent.sources import markup
-from visa_agent.sources.markup import Gap, Reading
+from visa_agent.sources.markup import Reading
 from visa_agent.sources.nlogo_sections import to_model
+from visa_agent.sources.plain import netlogo_includes
 from visa_agent.sources.safe_xml import parse_xml, text_at
-
-_INCLUDES = re.compile(r"^[ \t]*__includes\s*\[([^\]]{0,5000})\]", re.MULTILINE | re.IGNORECASE)
+from visa_agent.sources.system_dynamics import describe_diagram
 
 
 def read_nlogo(text: str, name: str) -> Reading:
@@ -38,13 +38,14 @@ def _describe(model: Element) -> Reading:
         markup.section("## Interface settings", _table("Variable|Widget|Default|Range", settings)),
         markup.section("## Buttons and outputs", _table("Widget|Label|Code", controls)),
         markup.section("## Code tab", code and markup.fence(code, "netlogo")),
-        markup.section("## System dynamics", _system_dynamics(model)),
+        markup.section(
+            "## System dynamics", *map(describe_diagram, model.findall("systemDynamics"))
+        ),
         markup.section("## BehaviorSpace", *map(_experiment, model.iter("experiment"))),
         markup.section("## Info tab", text_at(model, "info")),
     )
-    included = " ".join(_INCLUDES.findall(re.sub(";.*", "", code)))
     warnings = [] if world else ["does not give the world's size and wrapping in a known form."]
-    return Reading(text, warnings, includes=re.findall(r'"([^"]+)"', included))
+    return Reading(text, warnings, includes=netlogo_includes(code))
 
 
 def _table(header: str, rows: list[list[str]]) -> str:
@@ -114,13 +115,6 @@ def _controls(widget: Element) -> list[list[str]]:
 def _one_line(code: str) -> str:
     """Keep line ends visible, since a NetLogo comment stops at one."""
     return " <br> ".join(filter(str.strip, code.split("\n")))
-
-
-def _system_dynamics(model: Element) -> str:
-    diagram = model.find("systemDynamics")
-    if diagram is None or not (len(diagram) or "".join(diagram.itertext()).strip()):
-        return ""
-    return markup.unread(Gap.DRAWING, "the System Dynamics Modeler's diagram")
 
 
 def _experiment(experiment: Element) -> str:

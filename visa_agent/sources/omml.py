@@ -1,122 +1,146 @@
-"""Word's equations (Office Math Markup Language) as LaTeX. Greek and operators stay Unicode."""
+"""Word's equations (Office Math Markup Language) as LaTeX."""
 
-import re
 from collections.abc import Callable
+from itertools import groupby
 from xml.etree.ElementTree import Element
 
-from visa_agent.sources.markup import tidy
+from visa_agent.sources import latex
+from visa_agent.sources.markup import GAP_MARK, tidy
 from visa_agent.sources.safe_xml import is_on, value_at
+from visa_agent.sources.symbol_font import from_font
+from visa_agent.sources.word_tree import current, font_of, nearest, symbol
 
-_ESCAPES = str.maketrans({char: f"\\{char}" for char in "{}%#$_"} | {"\\": r"\backslash "})
-_OPERATORS = {
-    "∑": r"\sum",
-    "∏": r"\prod",
-    "∫": r"\int",
-    "∬": r"\iint",
-    "∭": r"\iiint",
-    "∮": r"\oint",
-    "⋃": r"\bigcup",
-    "⋂": r"\bigcap",
-    "⋁": r"\bigvee",
-    "⋀": r"\bigwedge",
-}
-_ACCENTS = {
-    "\u0300": "grave",
-    "\u0301": "acute",
-    "\u0302": "hat",
-    "\u0303": "tilde",
-    "\u0304": "bar",
-    "\u0305": "bar",
-    "\u0306": "breve",
-    "\u0307": "dot",
-    "\u0308": "ddot",
-    "\u030c": "check",
-    "\u20d7": "vec",
-    "⏞": "overbrace",
-    "⏟": "underbrace",
-}
-_DELIMITERS = {
-    "": ".",
-    "{": r"\{",
-    "}": r"\}",
-    "⌊": r"\lfloor ",
-    "⌋": r"\rfloor ",
-    "⌈": r"\lceil ",
-    "⌉": r"\rceil ",
-    "⟨": r"\langle ",
-    "⟩": r"\rangle ",
-    "‖": r"\|",
-}
-_ALPHABETS = {"double-struck": "mathbb", "script": "mathcal", "fraktur": "mathfrak"}
-_FUNCTION = re.compile(r"(arc)?(sin|cos|tan)|(sin|cos|tan)h|exp|log|ln|min|max|lim|det|sup|inf")
+# Elements that add nothing to what they hold.
+_EDITING = ("ins", "moveTo", "sdt", "sdtContent", "smartTag", "customXml", "hyperlink", "fldSimple")
+_WRAPPERS = (
+    "oMath",
+    "box",
+    "e",
+    "num",
+    "den",
+    "sub",
+    "sup",
+    "deg",
+    "lim",
+    "fName",
+    "mr",
+    *_EDITING,
+)
+_SILENT_IN_RUN = ("lastRenderedPageBreak", "commentReference", "fldChar", "instrText", "delText")
+_SPACING = {"tab": " ", "br": r" \\ ", "cr": r" \\ ", "noBreakHyphen": "-", "softHyphen": ""}
+_STRIKES = ("strikeH", "strikeV", "strikeBLTR", "strikeTLBR")
+_WEIGHTS = {"b": "bold", "bi": "bold-italic"}
 
 
 def to_latex(equation: Element) -> str:
     return tidy(_children(equation))
 
 
-def _children(element: Element | None) -> str:
-    return "" if element is None else "".join(map(_convert, element))
+def _children(element: Element) -> str:
+    # Word cuts a name into runs wherever it was edited.
+    return "".join(
+        _styled("".join(map(_text, items)), *style) if style else "".join(map(_convert, items))
+        for style, items in groupby(current(element), key=_style)
+    )
 
 
 def _convert(element: Element) -> str:
-    if element.tag.endswith("Pr") or element.tag in ("del", "moveFrom"):
-        return ""
-    if element.find(f"{element.tag}Pr/ctrlPr/del") is not None:
-        return ""
-    return _CONVERTERS.get(element.tag, _children)(element)
+    if element.tag in _CONVERTERS and not _is_deleted(element):
+        return _CONVERTERS[element.tag](element)
+    inside = _children(element)
+    if element.tag in (*_CONVERTERS, *_WRAPPERS):
+        return inside
+    return f"{latex.unconverted(element.tag)}{{{inside}}}" if inside else ""
+
+
+def _is_deleted(element: Element) -> bool:
+    """A tracked change can take away a fraction's bar or a pair of brackets, and leave the rest."""
+    controls = (*element.findall(f"{element.tag}Pr/ctrlPr"), *element.findall("ctrlPr"))
+    return any(item.tag in ("del", "moveFrom") for one in controls for item in one.iter())
+
+
+def _arguments(element: Element, tag: str) -> list[str]:
+    converted = ((item, _children(item)) for item in nearest(element, tag, through=_EDITING))
+    return [text for item, text in converted if text or not _is_deleted(item)]
 
 
 def _part(element: Element, tag: str) -> str:
-    return _children(element.find(tag))
+    is_hidden = is_on(element, f"{element.tag}Pr/{tag}Hide")
+    return "" if is_hidden else "".join(_arguments(element, tag))
 
 
-def _run(run: Element) -> str:
-    text = "".join(piece.text or "" for piece in run.iter("t")).translate(_ESCAPES)
-    if _FUNCTION.fullmatch(text) and value_at(run, "rPr/sty") == "p":
-        return f"\\{text} "
-    if is_on(run, "rPr/nor"):
-        return rf"\text{{{text}}}"
-    alphabet = _ALPHABETS.get(value_at(run, "rPr/scr"))
-    return f"\\{alphabet}{{{text}}}" if alphabet else text
+def _style(run: Element) -> tuple[str, str] | None:
+    """The kind of a run's text and its alphabet; None for what is not a run."""
+    if run.tag != "r":
+        return None
+    weight = value_at(run, ".//rPr/sty")
+    alphabet = value_at(run, ".//rPr/scr", "roman").replace("roman", _WEIGHTS.get(weight, ""))
+    if is_on(run, ".//rPr/strike") or is_on(run, ".//rPr/dstrike"):
+        return "struck", alphabet
+    if is_on(run, ".//rPr/nor"):
+        return "text", alphabet
+    is_upright_word = weight == "p" and "".join(run.itertext()).strip().isalpha()
+    return "name" if is_upright_word else "", alphabet
+
+
+def _styled(text: str, kind: str, alphabet: str) -> str:
+    if kind == "name" and len(text.strip()) > 1:
+        text = latex.name(text.strip()) if text == text.strip() else rf"\text{{{text}}}"
+    elif kind in ("text", "struck") and text:
+        text = rf"\{'text' if kind == 'text' else 'cancel'}{{{text}}}"
+    return latex.styled(text, alphabet)
+
+
+def _text(run: Element) -> str:
+    if is_on(run, "rPr/vanish"):
+        return ""
+    pieces = []
+    for child in current(run):
+        if child.tag in ("t", "sym"):
+            text = (
+                symbol(child) if child.tag == "sym" else from_font(child.text or "", font_of(run))
+            )
+            pieces.append(text if GAP_MARK.fullmatch(text) else latex.escaped(text))
+        elif child.tag in ("ins", "moveTo"):
+            pieces.append(_text(child))
+        elif child.tag not in _SILENT_IN_RUN:
+            pieces.append(_SPACING.get(child.tag, latex.unconverted(child.tag)))
+    return "".join(pieces)
 
 
 def _limits(element: Element) -> str:
-    parts = (("_", _part(element, "sub")), ("^", _part(element, "sup")))
-    return "".join(f"{sign}{{{text}}}" for sign, text in parts if text.strip())
+    return latex.limits(_part(element, "sub"), _part(element, "sup"))
 
 
 def _scripted(element: Element) -> str:
-    base = _part(element, "e").strip()
-    return (base if base.isalnum() else f"{{{base}}}") + _limits(element)
+    return latex.scripted(*(_part(element, tag) for tag in ("e", "sub", "sup")))
 
 
 def _fraction(element: Element) -> str:
-    above, below = _part(element, "num"), _part(element, "den")
-    if value_at(element, "fPr/type") == "noBar":
-        return rf"{{{above} \atop {below}}}"
-    return rf"\frac{{{above}}}{{{below}}}"
-
-
-def _radical(element: Element) -> str:
-    degree = _part(element, "deg")
-    return rf"\sqrt{f'[{degree}]' if degree else ''}{{{_part(element, 'e')}}}"
+    has_bar = value_at(element, "fPr/type") != "noBar"
+    return latex.fraction(_part(element, "num"), _part(element, "den"), has_bar)
 
 
 def _big_operator(element: Element) -> str:
-    sign = value_at(element, "naryPr/chr", "∫")
-    return f"{_OPERATORS.get(sign, sign)}{_limits(element)}{{{_part(element, 'e')}}}"
+    sign = latex.operator(value_at(element, "naryPr/chr") or "∫")
+    return f"{sign}{_limits(element)}{{{_part(element, 'e')}}}"
 
 
 def _delimited(element: Element) -> str:
+    inside = latex.escaped(value_at(element, "dPr/sepChr", "|")) or " "
     left, right = value_at(element, "dPr/begChr", "("), value_at(element, "dPr/endChr", ")")
-    inside = value_at(element, "dPr/sepChr", "|").join(map(_children, element.findall("e")))
-    return rf"\left{_DELIMITERS.get(left, left)}{inside}\right{_DELIMITERS.get(right, right)}"
+    return latex.delimited(left, inside.join(_arguments(element, "e")), right)
 
 
-def _accented(element: Element, sign: str) -> str:
-    base = _part(element, "e")
-    return f"\\{_ACCENTS[sign]}{{{base}}}" if sign in _ACCENTS else rf"\overset{{{sign}}}{{{base}}}"
+def _function(element: Element) -> str:
+    name = _part(element, "fName")
+    return f"{latex.name(name) if name.isalpha() and name[1:] else name}{{{_part(element, 'e')}}}"
+
+
+def _grouped(element: Element) -> str:
+    sign = value_at(element, "groupChrPr/chr", "⏟")
+    is_above = value_at(element, "groupChrPr/pos") == "top"
+    return latex.stacked(_part(element, "e"), *(("", sign) if is_above else (sign, "")))
 
 
 def _bar(element: Element) -> str:
@@ -124,31 +148,43 @@ def _bar(element: Element) -> str:
     return f"\\{command}{{{_part(element, 'e')}}}"
 
 
-def _rows(environment: str, rows: list[str]) -> str:
-    return rf"\begin{{{environment}}}" + r" \\ ".join(rows) + rf"\end{{{environment}}}"
+def _boxed(element: Element) -> str:
+    is_struck = any(is_on(element, f"borderBoxPr/{strike}") for strike in _STRIKES)
+    return f"\\{'cancel' if is_struck else 'boxed'}{{{_part(element, 'e')}}}"
+
+
+def _phantom(element: Element) -> str:
+    is_shown = element.find("phantPr/show") is None or is_on(element, "phantPr/show")
+    return _part(element, "e") if is_shown else " "
 
 
 def _matrix(element: Element) -> str:
-    rows = [" & ".join(map(_children, row.findall("e"))) for row in element.findall("mr")]
-    return _rows("matrix", rows)
+    rows = (_arguments(row, "e") for row in nearest(element, "mr", through=_EDITING))
+    return latex.rows("matrix", (" & ".join(row) for row in rows if row))
+
+
+def _array(element: Element) -> str:
+    # Here an ampersand marks the place at which the lines align.
+    return latex.rows("aligned", (row.replace(r"\&", "&") for row in _arguments(element, "e")))
 
 
 _CONVERTERS: dict[str, Callable[[Element], str]] = {
-    "r": _run,
-    "f": _fraction,
-    "sSub": _scripted,
-    "sSup": _scripted,
-    "sSubSup": _scripted,
-    "sPre": lambda node: "{}" + _limits(node) + _part(node, "e"),
-    "rad": _radical,
-    "nary": _big_operator,
-    "d": _delimited,
-    "func": lambda node: f"{_part(node, 'fName')}{{{_part(node, 'e')}}}",
-    "limLow": lambda node: f"{_part(node, 'e').strip()}_{{{_part(node, 'lim')}}}",
-    "limUpp": lambda node: f"{_part(node, 'e').strip()}^{{{_part(node, 'lim')}}}",
-    "acc": lambda node: _accented(node, value_at(node, "accPr/chr", "\u0302")),
-    "groupChr": lambda node: _accented(node, value_at(node, "groupChrPr/chr", "⏟")),
+    "acc": lambda node: latex.stacked(_part(node, "e"), "", value_at(node, "accPr/chr") or "^"),
     "bar": _bar,
+    "borderBox": _boxed,
+    "d": _delimited,
+    "eqArr": _array,
+    "f": _fraction,
+    "func": _function,
+    "groupChr": _grouped,
+    "limLow": lambda node: latex.stacked(_part(node, "e"), below=_part(node, "lim")),
+    "limUpp": lambda node: latex.stacked(_part(node, "e"), above=_part(node, "lim")),
     "m": _matrix,
-    "eqArr": lambda node: _rows("aligned", list(map(_children, node.findall("e")))),
+    "nary": _big_operator,
+    "phant": _phantom,
+    "rad": lambda node: latex.root(_part(node, "e"), _part(node, "deg")),
+    "sPre": lambda node: "{}" + _limits(node) + _part(node, "e"),
+    "sSub": _scripted,
+    "sSubSup": _scripted,
+    "sSup": _scripted,
 }

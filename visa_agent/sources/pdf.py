@@ -18,6 +18,7 @@ from pdfplumber.table import Table
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import MEGABYTE
+from visa_agent.base.plurals import listed
 from visa_agent.sources import markup
 from visa_agent.sources.limits import MAX_EXPANDED_BYTES, MAX_PAGES
 from visa_agent.sources.markup import Gap, Reading
@@ -75,12 +76,12 @@ def _warnings(pages: list[_Content]) -> list[str]:
     warnings = []
     if maths := [number for number, page in enumerate(pages, 1) if page.has_maths]:
         warnings.append(
-            f"has typeset mathematics (page {markup.listed(maths)}), and a PDF does not keep the "
+            f"has typeset mathematics (page {listed(maths)}), and a PDF does not keep the "
             "shape of fractions and sums. Check the equations, or use the Word or LaTeX original."
         )
     if scans := [number for number, page in enumerate(pages, 1) if page.is_recognised_scan]:
         warnings.append(
-            f"has text over a full-page picture (page {markup.listed(scans)}). "
+            f"has text over a full-page picture (page {listed(scans)}). "
             "If it comes from text recognition (OCR), check its numbers."
         )
     return warnings

@@ -9,38 +9,79 @@ from visa_agent.base.plurals import counted
 from visa_agent.sources import markup
 from visa_agent.sources.limits import DATA_PREVIEW_LINES
 from visa_agent.sources.markup import Gap, Reading
+from visa_agent.sources.pictures import Album, picture_at
 
-_PICTURE = re.compile(r"!\[[^\]\n]{0,500}\][(\[]|<img\b|\\includegraphics|include_graphics\(")
+_PICTURE = re.compile(
+    r"""!\[[^\]\n]{0,500}\](?:\(\s*(?:<([^>\n]{1,300})>|([^\s)]*))[^)\n]{0,300}\)?|\[[^\]\n]*\]?)
+    |<img\b(?:[^>\n]{0,500}?\bsrc\s*=\s*["']([^"'\n]*))?[^>\n]{0,500}>?
+    |\\includegraphics\*?(?:\s*\[[^\]]{0,300}\])?(?:\s*\{([^{}\n]{1,300})\})?
+    |include_graphics\((?:\s*["']([^"'\n]{1,300})["']\s*\)?)?""",
+    re.VERBOSE,
+)
+_GRAPHICS_PATH = re.compile(r"\\graphicspath\s*\{\s*\{([^{}]{1,200})\}")
 _LATEX_COMMENT = re.compile(r"(?<!\\)%.*")
-_LATEX_INCLUDE = re.compile(r"\\(?:input|include|subfile)\s*\{([^{}#\\]{1,200})\}")
-_MARKDOWN_INCLUDE = re.compile(
-    r"""\{\{<\s*include\s+"?([^\s">]{1,200})|^```\{r\b.{0,200}?\bchild\s*=\s*["']([^"']{1,200})""",
+_LATEX_INCLUDE = re.compile(
+    r"""\\(?:input|include|subfile|InputIfFileExists)\s*\{(?P<file>[^{}#\\]{1,200})\}
+    |\\input[ \t]+(?P<bare>[\w./-]{1,200})
+    |\\(?:sub)?(?:import|inputfrom|includefrom)\*?\s*\{(?P<folder>[^{}#\\]{0,200})\}
+        \s*\{(?P<imported>[^{}#\\]{1,200})\}
+    |\\(?:lstinputlisting|verbatiminput|includepdf|inputminted(?:\[[^\]]{0,300}\])?\{\w+\})
+        \s*(?:\[[^\]]{0,300}\])?\s*\{(?P<shown>[^{}#\\]{1,200})\}""",
+    re.VERBOSE,
+)
+_PROSE_INCLUDE = re.compile(
+    r"""\{\{<\s*include\s+"?([^\s">]{1,200})|^```\{r\b.{0,200}?\bchild\s*=\s*["']([^"']{1,200})"""
+    r"|^\.\. include:: +(\S{1,200})|^include::([^\s\[]{1,200})\[",
     re.MULTILINE,
 )
+# Strings and comments are matched so that an import inside one is passed over.
+_GAML_IMPORT = re.compile(
+    r"""\b(?:import|experiment\b[^{;]{0,300}?\bmodel\s*:)\s*["']([^"'\n]{1,200})["']
+    |//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|'[^'\n]*'""",
+    re.VERBOSE | re.DOTALL,
+)
+_NETLOGO_INCLUDES = re.compile(r"^[ \t]*__includes\s*\[([^\]]{0,5000})\]", re.M | re.I)
 
 
 def read_prose(text: str) -> Reading:
-    includes = [quarto or knitr for quarto, knitr in _MARKDOWN_INCLUDE.findall(text)]
-    return Reading(text, _picture_warnings(text), includes)
+    album = Album()
+    includes = ["".join(groups) for groups in _PROSE_INCLUDE.findall(text)]
+    return Reading(_tagged(text, text, album), includes=includes, pictures=album.pictures)
 
 
 def read_latex(text: str) -> Reading:
-    active = _LATEX_COMMENT.sub("", text)
-    includes = [
-        name if posixpath.splitext(name)[1] else f"{name}.tex"
-        for name in map(str.strip, _LATEX_INCLUDE.findall(active))
-    ]
-    return Reading(text, _picture_warnings(active), includes, is_code=True)
+    album = Album()
+    active = _LATEX_COMMENT.sub(lambda comment: " " * len(comment[0]), text)
+    names = (
+        posixpath.join(found["folder"] or "", found[found.lastgroup or 0].strip())
+        for found in _LATEX_INCLUDE.finditer(active)
+    )
+    includes = [name if posixpath.splitext(name)[1] else f"{name}.tex" for name in names]
+    return Reading(_tagged(text, active, album), [], includes, True, album.pictures)
 
 
-def _picture_warnings(text: str) -> list[str]:
-    lines = [number for number, line in enumerate(text.split("\n"), 1) if _PICTURE.search(line)]
-    if not lines:
-        return []
-    return [
-        f"shows pictures, which were not read (its line {markup.listed(lines)}). "
-        "If the model depends on one, describe it in the text."
-    ]
+def read_code(text: str, suffix: str) -> Reading:
+    if suffix in (".gaml", ".experiment"):
+        return Reading(text, [], list(filter(None, _GAML_IMPORT.findall(text))), is_code=True)
+    return Reading(text, [], netlogo_includes(text) if suffix == ".nls" else [], is_code=True)
+
+
+def netlogo_includes(code: str) -> list[str]:
+    included = " ".join(_NETLOGO_INCLUDES.findall(re.sub(";.*", "", code)))
+    return re.findall(r'"([^"]+)"', included)
+
+
+def _tagged(text: str, active: str, album: Album) -> str:
+    """The text with a tag after each picture that `active`, a copy without comments, shows."""
+    folder = "".join(_GRAPHICS_PATH.findall(active)[:1])
+    pieces, position = [], 0
+    for found in _PICTURE.finditer(active):
+        address = "".join(filter(None, found.groups())).strip()
+        if "/" not in address:
+            address = posixpath.join(folder, address)
+        pieces += [text[position : found.end()], album.tag(picture_at(address) or ".")]
+        position = found.end()
+    return "".join([*pieces, text[position:]])
 
 
 def preview_data(text: str) -> Reading:

@@ -5,77 +5,86 @@ The XML is walked here because the usual converters drop equations, text boxes o
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from xml.etree.ElementTree import Element
 
+from visa_agent.base.errors import VisaError
 from visa_agent.base.plurals import counted
 from visa_agent.sources import markup
+from visa_agent.sources.archive import Archive
+from visa_agent.sources.libreoffice import convert, find_libreoffice
 from visa_agent.sources.limits import MAX_TABLE_COLUMNS
 from visa_agent.sources.markup import Gap, Reading, unread
 from visa_agent.sources.omml import to_latex
+from visa_agent.sources.pictures import Album
 from visa_agent.sources.safe_xml import is_on, value_at, whole_number
 from visa_agent.sources.symbol_font import from_font
-from visa_agent.sources.word_package import WordPackage
+from visa_agent.sources.word_building import EMU_PER_POINT, NOTES
+from visa_agent.sources.word_package import WordPackage, WordParts
 from visa_agent.sources.word_styles import Numbering, Styles
+from visa_agent.sources.word_tree import REMOVED, current, font_of, nearest, symbol
 
-_REMOVED = ("del", "moveFrom")
 _CHARACTERS = {"tab": "\t", "ptab": " ", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 _SCRIPTS = {"superscript": "^", "subscript": "_"}
-_NOTES = {"footnote": "", "endnote": "endnote-", "comment": "comment-"}
-_EMU_PER_POINT = 12_700
 _TWIPS_PER_SPACE = 360
+_LEAST_SCRIPT_SHIFT = 6
 _STRUCK = "~~"
 
 # Text, and the sign that goes round it: a superscript, a subscript, struck out, or none.
 _Span = tuple[str, str]
 
 
-def read_word(content: bytes, name: str) -> Reading:
-    package = WordPackage(content, name)
+def read_word(archive: Archive) -> Reading:
+    return to_reading(WordPackage(archive))
+
+
+def read_old_word(content: bytes, name: str) -> Reading:
+    if find_libreoffice() is None:
+        raise VisaError(
+            f"{name} is in Word's old binary format (.doc). "
+            "Save it as .docx, or install LibreOffice, which can convert it."
+        )
+    if (converted := convert(content, "doc", "docx")) is None:
+        raise VisaError(
+            f"{name} is a .doc file that LibreOffice cannot convert: it is damaged or has a "
+            "password. Save it as .docx."
+        )
+    reading = read_word(Archive(converted, name))
+    if "$" not in reading.text:
+        return reading
+    warning = "was converted by LibreOffice. Compare its equations with the original."
+    return replace(reading, warnings=[warning, *reading.warnings])
+
+
+def to_reading(package: WordParts) -> Reading:
     converter = _Converter(package)
     blocks = converter.blocks(package.document)
-    for kind in _NOTES:
+    for kind in NOTES:
         blocks.append(markup.section(f"## {kind.title()}s", *converter.notes(kind)))
     warnings = []
-    if any(element.tag in (*_REMOVED, "ins") for element in package.document.iter()):
+    if any(element.tag in (*REMOVED, "ins") for element in package.document.iter()):
         warnings.append("has tracked changes, which were read as if all were accepted.")
     if comments := len(converter.cited["comment"]):
         warnings.append(
             f"has {counted(comments, 'comment')} in the margin, kept apart under "
             '"Comments". Delete any that should not shape the spec.'
         )
-    return Reading(markup.join_blocks(blocks), warnings)
-
-
-def _current(parent: Element) -> Iterator[Element]:
-    """The children that a reader sees: no deletions, properties or duplicate fallbacks."""
-    for child in parent:
-        if child.tag == "AlternateContent":
-            for choice in child[:1]:
-                yield from _current(choice)
-        elif child.tag not in _REMOVED and not child.tag.endswith("Pr"):
-            yield child
-
-
-def _nearest(parent: Element, *tags: str) -> Iterator[Element]:
-    """Elements with these tags, through wrappers such as content controls and links."""
-    for child in _current(parent):
-        if child.tag in tags:
-            yield child
-        else:
-            yield from _nearest(child, *tags)
+    return Reading(markup.join_blocks(blocks), warnings, pictures=converter.album.pictures)
 
 
 class _Converter:
-    def __init__(self, package: WordPackage) -> None:
+    def __init__(self, package: WordParts) -> None:
+        self.album = Album()
+        self._part = "document"
         self._package = package
         self._styles = Styles(package.part("styles"))
         self._numbering = Numbering(package.part("numbering"))
-        self.cited: dict[str, dict[str, str]] = {kind: {} for kind in _NOTES}
+        self.cited: dict[str, dict[str, str]] = {kind: {} for kind in NOTES}
 
     def blocks(self, parent: Element, in_cell: bool = False) -> list[str]:
         blocks = []
-        for element in _nearest(parent, "p", "tbl", "altChunk", "oMathPara"):
+        for element in nearest(parent, "p", "tbl", "altChunk", "oMathPara"):
             if element.tag == "p":
                 blocks.append(self._paragraph(element))
             elif element.tag == "oMathPara":
@@ -89,7 +98,8 @@ class _Converter:
         return [block for block in blocks if block]
 
     def notes(self, kind: str) -> list[str]:
-        by_id = {note.get("id"): note for note in self._package.part(f"{kind}s")}
+        self._part = f"{kind}s"
+        by_id = {note.get("id"): note for note in self._package.part(self._part)}
         return [
             markup.wrap(f"{label}: " + " ".join(self.blocks(by_id[key], in_cell=True)))
             for key, label in list(self.cited[kind].items())
@@ -98,11 +108,11 @@ class _Converter:
 
     def _rows(self, table: Element) -> list[list[str]]:
         rows: list[list[str]] = []
-        for row in _nearest(table, "tr"):
+        for row in nearest(table, "tr"):
             if row.find("trPr/del") is not None:
                 continue
             cells = [""] * _columns(value_at(row, "trPr/gridBefore"), 0)
-            for cell in _nearest(row, "tc"):
+            for cell in nearest(row, "tc"):
                 text = " <br> ".join(self.blocks(cell, in_cell=True))
                 merged = value_at(cell, "tcPr/vMerge") != "restart" and is_on(cell, "tcPr/vMerge")
                 # A cell merged downwards is repeated, so that each row can be cited alone.
@@ -122,6 +132,8 @@ class _Converter:
             return ""
         level = min(whole_number(self._styles.value(paragraph, "pPr/numPr/ilvl")), 8)
         label = self._numbering.next_label(self._styles.value(paragraph, "pPr/numPr/numId"), level)
+        if (given := paragraph.find("pPr/label")) is not None:
+            label, level = given.get("val", ""), min(whole_number(given.get("level", "")), 8)
         if heading := self._styles.heading_level(paragraph):
             return markup.tidy(f"{'#' * heading} {label.strip('-')} {text}")
         if not label:
@@ -133,8 +145,13 @@ class _Converter:
         )
 
     def _spans(self, paragraph: Element) -> Iterator[_Span]:
-        for element in _nearest(paragraph, "r", "oMath", "oMathPara"):
-            if element.tag == "oMathPara":
+        for element in nearest(paragraph, "r", "oMath", "oMathPara", "latex", "fldSimple"):
+            if element.tag == "fldSimple":
+                yield _field(element.get("instr", "")), ""
+                yield from self._spans(element)
+            elif element.tag == "latex":
+                yield f"${element.text}$" * bool(element.text), ""
+            elif element.tag == "oMathPara":
                 yield f"\n{_equations(element)}\n", ""
             elif element.tag == "oMath":
                 yield (f"${latex}$" if (latex := to_latex(element)) else ""), ""
@@ -142,24 +159,25 @@ class _Converter:
                 yield from self._run(element)
 
     def _run(self, run: Element) -> Iterator[_Span]:
-        sign = _SCRIPTS.get(self._styles.value(run, "rPr/vertAlign"), "")
+        sign = _SCRIPTS.get(self._styles.value(run, "rPr/vertAlign")) or _raised(run)
         if is_on(run, "rPr/strike") or is_on(run, "rPr/dstrike"):
             sign = _STRUCK
-        fonts = run.find("rPr/rFonts")
-        font = "" if fonts is None else fonts.get("ascii", fonts.get("hAnsi", ""))
-        for child in _current(run):
+        font = font_of(run)
+        for child in current(run):
             if child.tag == "t":
                 yield from_font((child.text or "").replace("\n", " "), font), sign
             elif child.tag == "sym":
-                yield _symbol(child), sign
+                yield symbol(child), sign
             elif child.tag in _CHARACTERS:
                 yield _CHARACTERS[child.tag], sign if child.tag == "noBreakHyphen" else ""
-            elif (kind := child.tag.removesuffix("Reference")) in _NOTES:
+            elif (kind := child.tag.removesuffix("Reference")) in NOTES:
                 cited = self.cited[kind]
-                label = f"[^{_NOTES[kind]}{len(cited) + 1}]"
+                label = f"[^{NOTES[kind]}{len(cited) + 1}]"
                 yield cited.setdefault(child.get("id", ""), label), ""
             elif child.tag in ("drawing", "pict", "object"):
                 yield self._graphic(child), ""
+            elif child.tag == "instrText":
+                yield _field(child.text or ""), ""
             elif child.tag == "ruby":
                 yield "".join(t.text or "" for t in child.findall("rubyBase/r/t")), ""
 
@@ -168,19 +186,41 @@ class _Converter:
         if embedded is not None:
             program = embedded.get("ProgID", "")
             is_equation = re.search("equation|mathtype|dsmt", program, re.IGNORECASE)
-            return unread(Gap.EQUATION_OBJECT) if is_equation else unread(Gap.OBJECT, program)
+            mark = unread(Gap.EQUATION_OBJECT) if is_equation else unread(Gap.OBJECT, program)
+            return mark + "".join(self._tags(graphic)[:1])
         boxes = [
             "\nText box: " + "\n".join(blocks) + "\n"
-            for box in _nearest(graphic, "txbxContent")
+            for box in nearest(graphic, "txbxContent")
             if (blocks := self.blocks(box))
         ]
-        found = {item.tag for item in _nearest(graphic, "txbxContent", "blip", "imagedata")}
+        found = {item.tag for item in nearest(graphic, "txbxContent", "blip", "imagedata")}
         described = (item.get("descr") or item.get("alt") for item in graphic.iter())
         description = next(filter(None, described), "")
         if found & {"blip", "imagedata"}:
-            return markup.unread_picture(*_size(graphic), description) + "".join(boxes)
+            mark = markup.unread_picture(*_size(graphic), description)
+            return " ".join(mark + tag for tag in self._tags(graphic)) + "".join(boxes)
         is_rule = any(item.get("hr") for item in graphic.iter())
         return "".join(boxes) if found or is_rule else unread(Gap.DRAWING, description)
+
+    def _tags(self, graphic: Element) -> list[str]:
+        images = nearest(graphic, "txbxContent", "blip", "imagedata")
+        links = (
+            item.get("embed", item.get("id", "")) for item in images if item.tag != "txbxContent"
+        )
+        return [self.album.tag(self._package.picture(link, self._part)) for link in links]
+
+
+def _raised(run: Element) -> str:
+    """Some authors make a script by moving the text up or down, in half points."""
+    shift = value_at(run, "rPr/position")
+    if whole_number(shift.lstrip("-")) < _LEAST_SCRIPT_SHIFT:
+        return ""
+    return "_" if shift.startswith("-") else "^"
+
+
+def _field(instruction: str) -> str:
+    """An EQ field draws a formula, and unlike other fields it stores no result."""
+    return unread(Gap.EQUATION_PART, instruction) if re.match(r"(?i)\s*EQ\b", instruction) else ""
 
 
 def _indentation(paragraph: Element, line: str) -> str:
@@ -200,7 +240,7 @@ def _signed(sign: str, text: str) -> str:
 
 
 def _equations(display: Element) -> str:
-    equations = map(to_latex, _nearest(display, "oMath"))
+    equations = map(to_latex, nearest(display, "oMath"))
     return "\n".join(f"$${latex}$$" for latex in equations if latex)
 
 
@@ -208,20 +248,12 @@ def _columns(text: str, default: int) -> int:
     return min(whole_number(text, default), MAX_TABLE_COLUMNS)
 
 
-def _symbol(symbol: Element) -> str:
-    code = symbol.get("char", "")
-    if not re.fullmatch("[0-9A-Fa-f]{1,4}", code):
-        return unread(Gap.CHARACTERS)
-    number = int(code, 16)
-    return from_font(chr(number + 0xF000 if number < 0x100 else number), symbol.get("font", ""))
-
-
 def _size(graphic: Element) -> tuple[float, float]:
     """Width and height in points, or zeros where the file does not say."""
     extent = graphic.find(".//extent")
     if extent is not None:
         width, height = (whole_number(extent.get(side, "")) for side in ("cx", "cy"))
-        return width / _EMU_PER_POINT, height / _EMU_PER_POINT
+        return width / EMU_PER_POINT, height / EMU_PER_POINT
     style = " ".join(shape.get("style", "") for shape in graphic.iter("shape"))
     sides = dict(re.findall(r"(width|height):(\d{1,6})[.\d]*pt", style))
     return float(sides.get("width", 0)), float(sides.get("height", 0))

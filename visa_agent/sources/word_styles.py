@@ -73,7 +73,7 @@ class Numbering:
         def number(placeholder: re.Match[str]) -> str:
             depth = int(placeholder[1]) - 1
             outer = self._level(instance, depth)
-            return _spell(counts.get(depth, _start(outer)), value_at(outer, "numFmt"))
+            return spell(counts.get(depth, _start(outer)), value_at(outer, "numFmt"))
 
         return re.sub(r"%([1-9])", number, value_at(shape, "lvlText")[:100])
 
@@ -88,7 +88,7 @@ def _start(shape: Element | None) -> int:
     return whole_number(value_at(shape, "start"), 1)
 
 
-def _spell(number: int, style: str) -> str:
+def spell(number: int, style: str) -> str:
     if style.endswith("Letter") and 1 <= number <= 26:
         text = chr(ord("a") + number - 1)
     elif style.endswith("Roman") and 1 <= number < 4000:
