@@ -1,6 +1,7 @@
 """Says what a data file holds, for a language model that must not be sent all of it."""
 
 from collections import Counter
+from itertools import islice, takewhile
 
 from visa_agent.base.plurals import counted, listed
 from visa_agent.datafiles.contents import Contents, Text
@@ -60,7 +61,9 @@ def _sheet(sheet: Sheet) -> str:
     rows = [cells for _, cells in sheet.rows[start:]]
     widths = set(map(len, rows))
     above = [headings(cells) for _, cells in sheet.rows[:start]]
-    header = next((cells for cells in above if len(cells) == len(rows[0]) and cells[-1]), None)
+    # Of two full lines above the data, the first names the columns and the second explains.
+    full = takewhile(lambda cells: len(cells) == len(rows[0]) and all(cells[1:]), above[::-1])
+    header = [None, *islice(full, 2)][-1]
     if header is None and (len(rows) == 1 or len(widths) > 1 or max(widths) > 30):
         cells = [cell for row in rows for cell in row]
         each = f" of {max(widths):,} each" * (len(rows) > 1 and len(widths) == 1)
