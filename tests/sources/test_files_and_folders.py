@@ -140,14 +140,14 @@ def test_ordinary_words_are_not_masked(read):
     assert read("model.py", text) == Source(text, [])
 
 
-def test_long_data_is_previewed_in_a_folder_and_whole_when_named(save, tmp_path):
+def test_long_data_is_a_sample_in_a_folder_and_when_named(save, tmp_path):
     save("a.md", "Sheep graze.")
     data = save("b.csv", "x,y\n" + "10,20\n" * 5000)
     source = read_sources([tmp_path])
     assert source.text.count("10,20") == 19
     assert source.text.split("\n")[27] == "[NOT READ: remainder of a data file; 5001 lines in all]"
     assert "source.md line 28" in source.warnings[0]
-    assert read_sources([tmp_path, data]).text.count("10,20") == 5000
+    assert read_sources([tmp_path, data]).text.count("10,20") == 19
 
 
 def test_latex_includes_are_followed_within_the_folder(save):

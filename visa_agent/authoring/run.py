@@ -16,6 +16,7 @@ from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
 from visa_agent.rules import CheckReport, check_spec
 from visa_agent.sources import Source
+from visa_agent.sources.named_data import keep_named_data
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
 
@@ -79,6 +80,7 @@ def author(
         spec, source.text, conversation, progress, budget=rounds, earlier=earlier, save=save
     ).stopped
     spec, report = _check_file(folder)
+    keep_named_data(spec, source.places, folder)
     faults = find_faults(spec, source.text)
     return AuthorOutcome(spec, report, history.rounds, stopped, folder, faults)
 

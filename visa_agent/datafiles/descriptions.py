@@ -1,7 +1,7 @@
 """Says what a data file holds, for a language model that must not be sent all of it."""
 
 from collections import Counter
-from itertools import islice, takewhile
+from itertools import takewhile
 
 from visa_agent.base.plurals import counted, listed
 from visa_agent.datafiles.contents import Contents, Text
@@ -61,9 +61,8 @@ def _sheet(sheet: Sheet) -> str:
     rows = [cells for _, cells in sheet.rows[start:]]
     widths = set(map(len, rows))
     above = [headings(cells) for _, cells in sheet.rows[:start]]
-    # Of two full lines above the data, the first names the columns and the second explains.
     full = takewhile(lambda cells: len(cells) == len(rows[0]) and all(cells[1:]), above[::-1])
-    header = [None, *islice(full, 2)][-1]
+    header = [None, *full][-1]
     if header is None and (len(rows) == 1 or len(widths) > 1 or max(widths) > 30):
         cells = [cell for row in rows for cell in row]
         each = f" of {max(widths):,} each" * (len(rows) > 1 and len(widths) == 1)
@@ -92,11 +91,11 @@ def _columns(columns: dict[str, list[str]]) -> str:
 def _type(cells: list[str]) -> str:
     distinct = set(cells)
     filled = {cell for cell in distinct if not is_empty(cell)}
-    if all(cell.lstrip("+-").isdecimal() for cell in filled):
+    if filled and all(cell.lstrip("+-").isdecimal() for cell in filled):
         # Such numbers are names, and Java's int cannot hold them.
         kind = "str" if any(len(cell) > 9 for cell in filled) else "int"
-    elif all(map(is_number, filled)):
+    elif filled and all(map(is_number, filled)):
         kind = "float"
     else:
-        kind = "str" if any(read_truth(cell) is None for cell in filled) else "bool"
+        kind = "bool" if filled and None not in map(read_truth, filled) else "str"
     return kind + " | None" * (len(filled) < len(distinct))

@@ -120,7 +120,7 @@ def run_batch(
     """The records' paths, by scenario and then seed. A run that is already stored is not redone."""
     folder.require_project()
     plan = read_plan(folder.plan)
-    bind_data(folder, plan, batch.data)
+    bind_data(folder, plan, batch.data, progress)
     scenarios, options = chosen_scenarios(plan, batch), launch_options(plan, batch)
     experiment = Experiment(folder, fingerprint(folder.project), batch, sandbox, limits)
     expected = Expectation(plan, [by_identifier(plan, one) for one in batch.settings], batch.steps)

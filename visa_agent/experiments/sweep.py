@@ -119,7 +119,7 @@ def run_sweep(
     warn_before_running(folder, plan, batch, progress)
     for warning in overridden(plan, "--vary", schedule.names, schedule.scenarios):
         progress.warn(warning)
-    bind_data(folder, plan, batch.data)
+    bind_data(folder, plan, batch.data, progress)
     experiment = Experiment(folder, fingerprint(folder.project), batch, place, limits)
     about = _description(experiment, sweep, schedule)
     home = folder.root / "sweeps"

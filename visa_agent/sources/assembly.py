@@ -9,6 +9,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import MEGABYTE, digest, read_bytes
 from visa_agent.base.plurals import listed
 from visa_agent.sources import limits, markup
+from visa_agent.sources.data_samples import may_be_binary_data, sample_of_binary
 from visa_agent.sources.formats import read_file
 from visa_agent.sources.gathering import Entry, Gathering
 from visa_agent.sources.markup import Reading
@@ -33,6 +34,8 @@ class Source:
     """The warnings about whole files that belong to the model and are not in the text."""
     refusals: dict[str, str] = field(default_factory=dict, compare=False)
     """For each named file that is only pictures, what to say if none of them gets read."""
+    places: Sequence[Path] = field(default=(), compare=False)
+    """The files and folders that were named, among which T5's data are sought."""
 
 
 def read_sources(paths: Sequence[Path], *, pictures: bool = False) -> Source:
@@ -68,7 +71,7 @@ def read_sources(paths: Sequence[Path], *, pictures: bool = False) -> Source:
         for entry, reading in readings
         if reading.without_pictures and (len(readings) == 1 or not entry.in_folder)
     }
-    return Source(text, warnings + problems, reader.hashes, parts, reader.omitted, refusals)
+    return Source(text, warnings + problems, reader.hashes, parts, reader.omitted, refusals, paths)
 
 
 class _Reader:
@@ -114,6 +117,10 @@ class _Reader:
             return None
 
     def _read(self, content: bytes, entry: Entry) -> Reading:
+        if sample := sample_of_binary(content, entry.path):
+            return sample
+        if entry.in_folder and may_be_binary_data(entry.path):
+            raise NotText(f"{entry.path} is neither text nor data.")
         reading = read_file(content, str(entry.path), entry.in_folder)
         if not any(map(str.isalnum, markup.GAP_MARK.sub("", reading.text))):
             cause = reading.without_pictures or (

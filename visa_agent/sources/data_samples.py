@@ -7,6 +7,7 @@ from pathlib import Path, PurePath
 
 from visa_agent.base.decoding import decode_text
 from visa_agent.base.errors import VisaError
+from visa_agent.base.plurals import counted
 from visa_agent.datafiles.opening import plain_name, reported
 from visa_agent.datafiles.workbooks import archive_members
 from visa_agent.runtime.numerals import is_empty
@@ -17,7 +18,7 @@ from visa_agent.sources.markup import Gap, Reading
 # A short table may be the model's parameters, of which none should be lost.
 _WHOLE_NUMBERS = 2_000
 _WHOLE_TABLE = 20_000
-_SAMPLE_CHARACTERS = 1_200
+_SAMPLE_CHARACTERS = 2_500
 _LINE_CHARACTERS = 300
 _DATA = ".csv .tsv .dat .asc .json .jsonl .geojson .graphml .xml".split()
 _DOCUMENTS = """.md .markdown .rmd .qmd .rst .tex .pdf .doc .docx .odt .html .htm .ipynb .nlogo
@@ -28,6 +29,10 @@ _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
 
 def is_document(name: str) -> bool:
     return PurePath(name).suffix.lower() in _DOCUMENTS
+
+
+def may_be_binary_data(path: Path) -> bool:
+    return path.suffix.lower() in (".tif", ".tiff", ".shp", ".npy", ".zip", ".gz")
 
 
 def sample_of_text(text: str, name: str, in_folder: bool) -> Reading | None:
@@ -63,13 +68,17 @@ def _described(content: bytes, name: str) -> str:
 def _sample(lines: list[str], description: str) -> Reading:
     shown: list[str] = []
     for line in lines[:DATA_PREVIEW_LINES]:
-        if sum(map(len, shown)) < _SAMPLE_CHARACTERS:
+        if (
+            sum(map(len, shown)) < _SAMPLE_CHARACTERS
+            and sum(one.endswith("...") for one in shown) < 2
+        ):
             is_long = len(line) > _LINE_CHARACTERS
             shown.append(
-                re.sub(r"[\w.+-]{0,30}$", "...", line[:_LINE_CHARACTERS]) if is_long else line
+                line[:_LINE_CHARACTERS].rstrip("0123456789.+-") + "..." if is_long else line
             )
-    size = f"{len(lines):,} line{'s' * (len(lines) != 1)} in all" if lines else "its values"
-    about = [f"Data: {description}."] if description else []
+    size = f"{counted(len(lines), 'line')} in all" if lines else "its values"
+    # A table's own first lines say as much as its description.
+    about = [f"Data: {description}."] * bool(description and " the headings " not in description)
     return Reading("\n".join([*about, *shown, markup.unread(Gap.DATA, size)]), is_code=True)
 
 

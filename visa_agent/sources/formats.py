@@ -10,6 +10,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.sources import plain
 from visa_agent.sources.anylogic import read_anylogic
 from visa_agent.sources.archive import Archive
+from visa_agent.sources.data_samples import sample_of_text
 from visa_agent.sources.limits import MAX_CHARACTERS
 from visa_agent.sources.markup import Gap, Reading, unread
 from visa_agent.sources.netlogo import read_nlogo, read_nlogox
@@ -20,8 +21,6 @@ from visa_agent.sources.rich_text import read_rich_text
 from visa_agent.sources.word import read_old_word, read_word
 
 _PROSE = {".md", ".markdown", ".mdx", ".rmd", ".qmd", ".txt", ".rst", ".adoc", ".org", ""}
-_DATA = {".csv", ".tsv", ".dat", ".asc", ".json", ".jsonl", ".geojson", ".graphml", ".xml"}
-_MAX_WHOLE_DATA_CHARACTERS = 20_000
 _OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
 _PICTURE = re.compile(rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*|RIFF....WEBP", re.DOTALL)
 _ARCHIVE = "is a compressed archive. Unpack it and name the folder."
@@ -107,8 +106,8 @@ def _read_text(text: str, name: str, in_folder: bool) -> Reading:
 
 
 def _read_plain(text: str, name: str, suffix: str, in_folder: bool) -> Reading:
-    if suffix in _DATA and in_folder and len(text) > _MAX_WHOLE_DATA_CHARACTERS:
-        return plain.preview_data(text)
+    if sample := sample_of_text(text, name, in_folder):
+        return sample
     if len(text) > MAX_CHARACTERS:
         raise VisaError(
             f"{name} is over the limit of {MAX_CHARACTERS:,} characters of text. "

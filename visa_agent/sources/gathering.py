@@ -11,7 +11,13 @@ from pathlib import Path
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
 from visa_agent.sources.anylogic_parts import PARTS_FOLDER
-from visa_agent.sources.limits import MAX_FOLDER_DEPTH, MAX_FOLDER_ENTRIES
+from visa_agent.sources.data_samples import may_be_binary_data
+from visa_agent.sources.limits import (
+    MAX_BINARY_DATA_BYTES,
+    MAX_BINARY_DATA_FILES,
+    MAX_FOLDER_DEPTH,
+    MAX_FOLDER_ENTRIES,
+)
 from visa_agent.sources.privacy import has_secret_name
 
 _VENDORED_FOLDER = re.compile(
@@ -52,6 +58,7 @@ class Gathering:
         self._roots = [path for path in paths if path.is_dir()]
         self._seen: set[str] = set()
         self._visited = 0
+        self._data_sizes: list[int] = []
         self.skipped: dict[str, list[str]] = defaultdict(list)
         self.entries: list[Entry] = []
         # A file that is named is read in full and in its place, even if a folder holds it too.
@@ -113,6 +120,8 @@ class Gathering:
         for path in self._listing(folder):
             try:
                 reason = "visa-agent's own output" if path in run_files else _why_skip(path, root)
+                if reason == "not text" and self._has_room_for_data(path):
+                    reason = None
                 if reason is None and path.is_dir():
                     yield from self._walk(path, root, depth + 1)
                 elif reason is None:
@@ -121,6 +130,16 @@ class Gathering:
                 reason = "not readable"
             if reason:
                 self.skipped[reason].append(self._name(path))
+
+    def _has_room_for_data(self, path: Path) -> bool:
+        """Binary data are described, but a folder of results must not break the limits."""
+        if not (path.is_file() and may_be_binary_data(path)):
+            return False
+        sizes = [*self._data_sizes, path.stat().st_size]
+        if len(sizes) > MAX_BINARY_DATA_FILES or sum(sizes) > MAX_BINARY_DATA_BYTES:
+            return False
+        self._data_sizes = sizes
+        return True
 
     def _listing(self, folder: Path) -> list[Path]:
         paths = list(folder.iterdir())

@@ -7,7 +7,9 @@ import re
 from xml.etree.ElementTree import Element
 
 from visa_agent.base.errors import VisaError
+from visa_agent.datafiles.resources import resources
 from visa_agent.sources import markup
+from visa_agent.sources.data_samples import sample_of_resource
 from visa_agent.sources.markup import Reading
 from visa_agent.sources.nlogo_sections import to_model
 from visa_agent.sources.plain import netlogo_includes
@@ -42,10 +44,16 @@ def _describe(model: Element) -> Reading:
             "## System dynamics", *map(describe_diagram, model.findall("systemDynamics"))
         ),
         markup.section("## BehaviorSpace", *map(_experiment, model.iter("experiment"))),
+        markup.section("## Resources", *map(_resource, resources(model).items())),
         markup.section("## Info tab", text_at(model, "info")),
     )
     warnings = [] if world else ["does not give the world's size and wrapping in a known form."]
     return Reading(text, warnings, includes=netlogo_includes(code))
+
+
+def _resource(file: tuple[str, bytes]) -> str:
+    name, content = file
+    return markup.section(f"### {name}", markup.fence(sample_of_resource(content, name)))
 
 
 def _table(header: str, rows: list[list[str]]) -> str:

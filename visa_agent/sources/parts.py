@@ -20,7 +20,7 @@ _ADVICE = {
     Gap.FORMULA: "Compare it with the original, or use the Word or LaTeX file.",
     Gap.SCAN: "Run the file through text recognition (OCR).",
     Gap.CHARACTERS: "Their font does not say what they are; compare with the original.",
-    Gap.DATA: "Name the file itself in --from to have all of it read.",
+    Gap.DATA: "The model gets all of it as a data set, if T5 names the file.",
 }
 _DESCRIBE = "If the model depends on it, describe it in a text file and add that to --from."
 

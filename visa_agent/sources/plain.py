@@ -5,10 +5,8 @@ import posixpath
 import re
 
 from visa_agent.base.errors import VisaError
-from visa_agent.base.plurals import counted
 from visa_agent.sources import markup
-from visa_agent.sources.limits import DATA_PREVIEW_LINES
-from visa_agent.sources.markup import Gap, Reading
+from visa_agent.sources.markup import Reading
 from visa_agent.sources.pictures import Album, picture_at
 
 _PICTURE = re.compile(
@@ -82,14 +80,6 @@ def _tagged(text: str, active: str, album: Album) -> str:
         pieces += [text[position : found.end()], album.tag(picture_at(address) or ".")]
         position = found.end()
     return "".join([*pieces, text[position:]])
-
-
-def preview_data(text: str) -> Reading:
-    """The head of a long data file, which shows its columns without flooding the source."""
-    lines = text.rstrip("\n").split("\n")
-    head = [line[: markup.LINE_WIDTH * 5] for line in lines[:DATA_PREVIEW_LINES]]
-    mark = markup.unread(Gap.DATA, f"{counted(len(lines), 'line')} in all")
-    return Reading("\n".join([*head, mark]), is_code=True)
 
 
 def read_notebook(text: str, name: str) -> Reading:
