@@ -142,7 +142,7 @@ def mark_assumed(spec: Spec, faults: list[Fault], source: str) -> None:
         row.provenance = "; ".join(filter(None, [", ".join(map(_span_text, real)), ASSUMED]))
         text = f"The row {fault.problem}. It is marked as assumed. Is it right?"
         spec.assumptions.append(
-            AssumptionRow(id=_free_id(spec), kind="Question", concerns=fault.place, text=text)
+            AssumptionRow(id=free_id(spec), kind="Question", concerns=fault.place, text=text)
         )
 
 
@@ -150,7 +150,7 @@ def _span_text(span: range) -> str:
     return str(span.start) if len(span) == 1 else f"{span.start}-{span[-1]}"
 
 
-def _free_id(spec: Spec) -> str:
+def free_id(spec: Spec) -> str:
     taken = {row.id for row in spec.assumptions}
     return next(f"a{number}" for number in count(len(taken) + 1) if f"a{number}" not in taken)
 

@@ -92,6 +92,10 @@ class RunFolder:
         return self.root / "agreement"
 
     @property
+    def explanation(self) -> Path:
+        return self.root / "explanation.json"
+
+    @property
     def transcript(self) -> Path:
         return self.root / "transcript.jsonl"
 

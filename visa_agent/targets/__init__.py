@@ -78,6 +78,9 @@ class Target(Protocol):
     def outline(self, text: str, plan: Plan, agent: AgentPlan) -> ast.Module:
         """An agent's file as Python syntax, true to what it assigns. May raise ValueError."""
 
+    def bodies_in(self, project: Path, blueprint: Blueprint) -> dict[str, Body]:
+        """The bodies as a project now has them. Raises ValueError if one cannot be found."""
+
     def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
         """Type errors and departures from T3 and T4, found in the source and in a strict run."""
 

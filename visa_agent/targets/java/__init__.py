@@ -49,6 +49,9 @@ class JavaTarget:
     def outline(self, text: str, plan: Plan, agent: AgentPlan) -> ast.Module:
         return reading.outline(text, plan, agent)
 
+    def bodies_in(self, project: Path, blueprint: Blueprint) -> dict[str, Body]:
+        return Sources(project, blueprint).bodies()
+
     def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
         compiled = compile_project(project, find_jdk(), sandbox)
         return find_faults(project, blueprint, compiled.findings())

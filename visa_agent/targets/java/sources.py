@@ -1,11 +1,12 @@
 """Finds the bodies in a generated project's source, so that a line can be blamed on one."""
 
 import re
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
 from visa_agent.plan.blueprint import Blueprint, Method
-from visa_agent.targets.bodies import SETUP, Fault, Hook
+from visa_agent.targets.bodies import SETUP, Body, Fault, Hook
 from visa_agent.targets.java.naming import camel, class_name
 from visa_agent.targets.java.source_text import inert
 
@@ -34,6 +35,16 @@ class Sources:
 
     def body_at(self, file: str, line: int) -> BodySource | None:
         return next((one for one in self._bodies if one.file == file and line in one.lines), None)
+
+    def bodies(self) -> dict[str, Body]:
+        bodies = {}
+        for one in self._bodies:
+            function = one.method.id if one.method else SETUP
+            if one.lines.start == 1:
+                raise ValueError(f"the body of {function} cannot be found")
+            lines = self._read(one.file).split("\n")[one.lines.start - 1 : one.lines.stop - 2]
+            bodies[function] = Body(function=function, code=textwrap.dedent("\n".join(lines)))
+        return bodies
 
     def fault(self, file: str, line: int, message: str) -> Fault:
         code = "".join(self._read(file).split("\n")[line - 1 : line]).strip()

@@ -14,7 +14,6 @@ from visa_agent.plan.model import AgentPlan, Plan
 from visa_agent.sandbox import Sandbox, scratch_folder
 from visa_agent.targets import Build, Program
 from visa_agent.targets.bodies import Body, Documented, Fault
-from visa_agent.targets.mesa.recovery import bodies_in
 from visa_agent.targets.mesa.rendering import project_files
 from visa_agent.targets.project import write_files
 from visa_agent.targets.python import TARGET as PLAIN
@@ -56,12 +55,15 @@ class MesaTarget:
     def outline(self, text: str, plan: Plan, agent: AgentPlan) -> ast.Module:
         return PLAIN.outline(text, plan, agent)
 
+    def bodies_in(self, project: Path, blueprint: Blueprint) -> dict[str, Body]:
+        return PLAIN.bodies_in(project, blueprint)
+
     def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
         """Checks a plain project of the same bodies: Mesa's untyped classes would hide errors."""
         with scratch_folder() as plain:
             if (project / "data").is_dir():
                 shutil.copytree(project / "data", plain / "data")
-            write_files(plain, PLAIN.render(blueprint, bodies_in(project, blueprint)))
+            write_files(plain, PLAIN.render(blueprint, self.bodies_in(project, blueprint)))
             return PLAIN.inspect(plain, blueprint, sandbox)
 
     def blame(self, project: Path, blueprint: Blueprint, error_output: str) -> Fault:

@@ -13,7 +13,7 @@ from visa_agent.targets import Build, Program
 from visa_agent.targets.bodies import Body, Documented, Fault
 from visa_agent.targets.python import engines, reading, restrictions, static_check, strict_run
 from visa_agent.targets.python.rendering import Renderer, copied_package, runtime_files
-from visa_agent.targets.python.sources import Sources
+from visa_agent.targets.python.sources import Sources, bodies_in
 from visa_agent.targets.python.tools import tidy
 
 
@@ -45,6 +45,9 @@ class PythonTarget:
 
     def outline(self, text: str, plan: Plan, agent: AgentPlan) -> ast.Module:
         return reading.syntax_tree(text)
+
+    def bodies_in(self, project: Path, blueprint: Blueprint) -> dict[str, Body]:
+        return bodies_in(project, blueprint)
 
     def inspect(self, project: Path, blueprint: Blueprint, sandbox: Sandbox) -> list[Fault]:
         sources = Sources(project, blueprint)

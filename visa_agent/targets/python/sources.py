@@ -1,12 +1,13 @@
 """Finds the bodies in a generated project's source, so that a line can be blamed on one."""
 
 import ast
+import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
 from visa_agent.plan.blueprint import Blueprint, Method
 from visa_agent.plan.names import snake_case
-from visa_agent.targets.bodies import SETUP, Fault
+from visa_agent.targets.bodies import SETUP, Body, Fault
 
 
 @dataclass(frozen=True)
@@ -57,3 +58,18 @@ class Sources:
         nodes = ast.walk(ast.parse("\n".join(self._read(file))))
         found = next(n for n in nodes if isinstance(n, ast.FunctionDef) and n.name == name)
         return BodySource(method, file, found)
+
+
+def bodies_in(project: Path, blueprint: Blueprint) -> dict[str, Body]:
+    try:
+        sources = Sources(project, blueprint)
+    except (SyntaxError, StopIteration, OSError) as error:
+        raise ValueError(f"a body cannot be found: {error}") from None
+    bodies = {}
+    for found in sources.bodies:
+        lines = (project / found.file).read_text(encoding="utf-8").split("\n")
+        first = found.node.body[0]
+        start = first.end_lineno if ast.get_docstring(found.node) else first.lineno - 1
+        code = textwrap.dedent("\n".join(lines[start : found.node.end_lineno]))
+        bodies[found.function] = Body(function=found.function, code=code)
+    return bodies
