@@ -13,17 +13,21 @@ from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.codegen.existing_spec import adopt, folder_for
 from visa_agent.codegen.stage import CodeOptions, CodeOutcome, generate_code, require_consistent
-from visa_agent.comparison import Comparison, compare, load_runs, render_comparison
-from visa_agent.experiments.batch import Batch, scenario_names
+from visa_agent.comparison import Comparison, compare
+from visa_agent.comparison.alignment import Against, Aligned, align, check_early
+from visa_agent.experiments.batch import Batch, Experiment
 from visa_agent.llm import Conversation, ProviderOptions
-from visa_agent.plan.stage import read_plan
+from visa_agent.plan.stage import make_plan, read_plan
 from visa_agent.report import write_report
 from visa_agent.rules import render_text
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.sources import Source, read_sources
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
-from visa_agent.validation.stage import DEFAULT_SEEDS, Validation, validate
+from visa_agent.targets.project import fingerprint
+from visa_agent.validation.against import seek_agreement
+from visa_agent.validation.concluding import Conclusion, conclude
+from visa_agent.validation.stage import DEFAULT_SEEDS, judged_scenarios, validate
 from visa_agent.variants.revision import revise
 
 
@@ -62,7 +66,7 @@ class Options:
     rounds: int = authoring.DEFAULT_ROUNDS
     seeds: range = range(1, DEFAULT_SEEDS + 1)
     limits: Limits = field(default_factory=Limits)
-    against: Path | None = None
+    against: Against | None = None
     compile: Literal["auto", "always", "never"] = "auto"
     jobs: int | None = None
 
@@ -74,15 +78,16 @@ class Reproduction:
     folder: RunFolder
     authored: authoring.AuthorOutcome | None = None
     code: CodeOutcome | None = None
-    validation: Validation | None = None
+    validation: Conclusion | None = None
     comparison: Comparison | None = None
+    """Of the T8 runs alone, as `compare` gives it. The verdict is `validation.agreement`."""
     report: Path | None = None
 
     @property
     def succeeded(self) -> bool:
         if self.code is None or self.validation is None or self.validation.failed:
             return False
-        return self.code.report.all_pass and not (self.comparison and self.comparison.different)
+        return self.code.report.all_pass
 
     def summary(self) -> str:
         parts = []
@@ -94,8 +99,6 @@ class Reproduction:
             report = self.code.report
             parts.append(f"{self.folder.spec}: {report.passed}/{len(report.rules)} rules pass.")
         parts += [stage.summary() for stage in (self.code, self.validation) if stage]
-        if self.comparison:
-            parts.append(render_comparison(self.comparison))
         if self.report:
             parts.append(f"Report: {self.report}")
         return "\n\n".join(parts)
@@ -106,13 +109,8 @@ def reproduce(
 ) -> Reproduction:
     done = Reproduction(start.folder)
     if options.against:
-        load_runs(options.against)
+        check_early(options.against)
     advance(done, start, options, conversation, sandbox, progress)
-    if options.against and done.validation and done.validation.seeds:
-        progress.stage(f"Comparing with {options.against}")
-        done.comparison = compare(start.folder.root, options.against)
-        write_json(start.folder.comparison, done.comparison.to_json())
-        start.folder.record(against=str(options.against.resolve()))
     progress.stage("Writing the report")
     done.report = write_report(start.folder.root)
     return done
@@ -146,9 +144,39 @@ def advance(
         require_consistent(spec, str(path), options.code.partial)
         adopt(spec, path, folder)
     revise(folder, conversation, progress)
+    aligned = None
+    if options.against:
+        # A reference that does not fit is refused before the bodies are paid for.
+        spec = read_spec(folder.spec)
+        report = require_consistent(spec, str(folder.spec), options.code.partial)
+        make_plan(spec, report, folder, conversation, progress)
+        aligned = align(folder, options.against, conversation, progress)
     done.code = generate_code(folder, options.code, conversation, sandbox, progress)
-    if not done.code.faults:
-        # A reference may hold scenarios that T8 does not use.
-        scenarios = scenario_names(read_plan(folder.plan)) if options.against else ()
-        batch = Batch(options.seeds, scenarios, compile=options.compile, jobs=options.jobs)
-        done.validation = validate(folder, batch, sandbox, options.limits, progress)
+    if done.code.faults:
+        return
+    scenarios = judged_scenarios(read_plan(folder.plan))
+    if aligned and not aligned.reference.varied:
+        scenarios += [point.scenario for point in aligned.points if point.scenario not in scenarios]
+    batch = Batch(options.seeds, scenarios, compile=options.compile, jobs=options.jobs)
+    validation = validate(folder, batch, sandbox, options.limits, progress)
+    agreement = None
+    if aligned:
+        experiment = Experiment(folder, fingerprint(folder.project), batch, sandbox, options.limits)
+        agreement = seek_agreement(aligned, experiment, progress)
+        done.comparison = _compared(folder, aligned) if validation.seeds else None
+    done.validation = conclude(folder, validation, agreement)
+
+
+def _compared(folder: RunFolder, aligned: Aligned) -> Comparison | None:
+    """comparison.json, for a reference that `compare` can set beside the T8 runs as they are."""
+    against = aligned.against
+    folder.comparison.unlink(missing_ok=True)
+    try:
+        found = compare(
+            folder.root, against.paths[0], rename=against.renames, margins=against.margins
+        )
+    except VisaError:
+        return None
+    write_json(folder.comparison, found.to_json())
+    folder.record(against=str(against.paths[0].resolve()))
+    return found

@@ -19,7 +19,7 @@ def test_passing_t8_is_not_called_agreement(folder):
     assert "1–6" in words(page, "#record")
 
 
-@pytest.mark.parametrize(("shift", "answer"), [(0, "Yes, as far as"), (50, "No: it differs")])
+@pytest.mark.parametrize(("shift", "answer"), [(0, "Undecided"), (50, "No: it differs")])
 def test_the_reference_decides_and_is_plotted(folder, tmp_path, shift, answer):
     page = page_of(folder.root, against=reference_file(tmp_path / "other.csv", folder, shift))
     assert words(page, ".answer").startswith(answer)
@@ -30,7 +30,7 @@ def test_the_reference_decides_and_is_plotted(folder, tmp_path, shift, answer):
 def test_the_reference_is_remembered_and_missed(folder, tmp_path):
     reference = reference_file(tmp_path / "other.csv", folder)
     folder.record(against=str(reference))
-    assert words(page_of(folder.root), ".answer").startswith("Yes")
+    assert "show no difference from other.csv" in words(page_of(folder.root), ".headline")
     reference.unlink()
     page = page_of(folder.root)
     assert "agreement is untested" in words(page, ".answer")

@@ -8,12 +8,13 @@ from pydantic import BaseModel, TypeAdapter
 from visa_agent.authoring.replies import Draft, Patch, Review
 from visa_agent.base.bundled import bundled
 from visa_agent.base.files import write_atomic
+from visa_agent.comparison.alignment import Alignment
 from visa_agent.llm.schema import reply_schema
 from visa_agent.plan.model import Plan
 from visa_agent.rules import CheckReport
 from visa_agent.spec.model import Spec
 from visa_agent.targets.bodies import Bodies
-from visa_agent.validation.stage import Validation
+from visa_agent.validation.concluding import Conclusion
 
 REPLIES: dict[str, type[BaseModel]] = {
     "draft": Draft,
@@ -21,11 +22,12 @@ REPLIES: dict[str, type[BaseModel]] = {
     "review": Review,
     "plan": Plan,
     "bodies": Bodies,
+    "alignment": Alignment,
 }
 _OF_SKILL = {
     "visa-author": ("spec", "draft", "patch"),
     "visa-check": ("check", "patch", "review"),
-    "visa-code": ("plan", "bodies", "validation"),
+    "visa-code": ("plan", "bodies", "alignment", "validation"),
 }
 
 
@@ -34,7 +36,7 @@ def schema_files() -> dict[Path, str]:
     schemas = {name: reply_schema(reply) for name, reply in REPLIES.items()} | {
         "spec": Spec.model_json_schema(),
         "check": CheckReport.model_json_schema(mode="serialization"),
-        "validation": TypeAdapter(Validation).json_schema(mode="serialization"),
+        "validation": TypeAdapter(Conclusion).json_schema(mode="serialization"),
     }
     places = [(bundled("schemas"), name) for name in schemas]
     for skill, names in _OF_SKILL.items():

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from visa_agent.base.progress import Progress
-from visa_agent.commands.options import Rename
+from visa_agent.commands.references import Matching
 from visa_agent.commands.request import Account, Command, Option
-from visa_agent.commands.values import StrPath, renames
+from visa_agent.commands.values import StrPath
 
 if TYPE_CHECKING:
     from visa_agent.comparison import Comparison
@@ -18,7 +18,7 @@ _SIDE = "A run folder, a CSV file (plain or gzip) or a BehaviorSpace table."
 
 
 @dataclass(frozen=True)
-class Compare(Command["Comparison"]):
+class Compare(Matching, Command["Comparison"]):
     """Test whether two sets of runs behave alike.
 
     Exits 1 if they differ, and 2 if they are too few to tell.
@@ -29,7 +29,6 @@ class Compare(Command["Comparison"]):
     a: Annotated[StrPath, Option(_SIDE, "A", flags=(), lock="read")]
     b: Annotated[StrPath, Option(_SIDE, "B", flags=(), lock="read")]
     _: KW_ONLY
-    rename: Rename = None
     scenario: Annotated[str | None, Option("Compare only this scenario.", "NAME")] = None
     until: Annotated[float | None, Option("Ignore everything after this tick.", "TICK")] = None
     alpha: Annotated[float, Option("The accepted chance of a false alarm.", "CHANCE")] = 0.05
@@ -37,10 +36,12 @@ class Compare(Command["Comparison"]):
     def perform(self, progress: Progress) -> Comparison:
         from visa_agent.comparison import compare
 
+        against = self.against_options(self.b)
         return compare(
             Path(self.a),
             Path(self.b),
-            rename=renames(self.rename),
+            rename=against.renames,
+            margins=against.margins,
             scenario=self.scenario,
             alpha=self.alpha,
             until=self.until,

@@ -14,7 +14,6 @@ from visa_agent.commands.values import (
     Files,
     Names,
     Paths,
-    Renames,
     StrPath,
     Values,
     assignments,
@@ -46,11 +45,6 @@ Sources = Annotated[
         ("--from",),
     ),
 ]
-Against = Annotated[
-    StrPath | None,
-    Option("Another implementation's runs, to compare with.", "REFERENCE", lock="read"),
-]
-Rename = Annotated[Renames | None, Option("Rename a column or a scenario.", "OLD=NEW")]
 TargetName = Annotated[str, Option("The platform: python, mesa or java.", "NAME")]
 Partial = Annotated[bool, Option("Generate code from a spec that is short of 19/19.")]
 Rounds = Annotated[int, Option("The most repair rounds to try.", "COUNT", least=0)]
@@ -115,14 +109,21 @@ class Asking:
 
     @contextmanager
     def conversing(
-        self, folder: RunFolder, progress: Progress, options: ProviderOptions | None = None
+        self,
+        folder: RunFolder,
+        progress: Progress,
+        options: ProviderOptions | None = None,
+        *,
+        optional: bool = False,
     ) -> Iterator[Conversation]:
         """Holds the folder too, and makes it if it is new."""
         from visa_agent.llm import conversing
 
         with (
             locked(folder.root, create=True),
-            conversing(options or self.provider_options(), folder, progress) as conversation,
+            conversing(
+                options or self.provider_options(), folder, progress, optional=optional
+            ) as conversation,
         ):
             yield conversation
 

@@ -5,13 +5,14 @@ from pathlib import Path
 from typing import Annotated
 
 from visa_agent.base.progress import Progress
-from visa_agent.commands.options import OUTPUT, Against
+from visa_agent.commands.options import OUTPUT
+from visa_agent.commands.references import Matching
 from visa_agent.commands.request import Account, Command, Option
 from visa_agent.commands.values import StrPath, optional_path
 
 
 @dataclass(frozen=True)
-class Report(Command[Path]):
+class Report(Matching, Command[Path]):
     """Write one offline page: verdicts, plots, diagrams, tables and code."""
 
     advice = "The page is for the user to open."
@@ -26,7 +27,14 @@ class Report(Command[Path]):
         ),
     ] = None
     _: KW_ONLY
-    against: Against = None
+    against: Annotated[
+        StrPath | None,
+        Option(
+            "Another implementation's runs, to set beside the stored ones.",
+            "REFERENCE",
+            lock="read",
+        ),
+    ] = None
     figures: Annotated[
         StrPath | None,
         Option("Also save plots and diagrams as SVG, PNG and Mermaid.", "DIR", tool=False),
@@ -35,7 +43,8 @@ class Report(Command[Path]):
     def perform(self, progress: Progress) -> Path:
         from visa_agent.report import write_report
 
-        output, against, figures = map(optional_path, (self.output, self.against, self.figures))
+        output, figures = map(optional_path, (self.output, self.figures))
+        against = self.against_options(self.against) if self.against else None
         return write_report(Path(self.subject), output, against=against, figures=figures)
 
     def account(self, result: Path) -> Account:

@@ -9,9 +9,10 @@ from visa_agent.base import defaults
 from visa_agent.base.progress import Progress
 from visa_agent.commands.check import brief_check
 from visa_agent.commands.code import Coding
-from visa_agent.commands.options import Against, Rounds, Running, SeedCount, Sources
+from visa_agent.commands.options import Rounds, Running, SeedCount, Sources
+from visa_agent.commands.references import Agreeing
 from visa_agent.commands.request import Account, Command, Option
-from visa_agent.commands.validate import brief_validation
+from visa_agent.commands.validate import brief_validation, validation_files
 from visa_agent.commands.values import StrPath, optional_path, paths
 
 if TYPE_CHECKING:
@@ -19,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Reproduce(Coding, Running, Command["Reproduction"]):
+class Reproduce(Agreeing, Coding, Running, Command["Reproduction"]):
     """Reproduce an agent-based model: a checked spec, a running project and T8 verdicts."""
 
     advice = "Give one of sources, spec and example, or only folder to resume."
@@ -31,7 +32,6 @@ class Reproduce(Coding, Running, Command["Reproduction"]):
         str | None, Option("Replay a bundled example instead, such as rebellion.", "NAME")
     ] = None
     seeds: SeedCount = defaults.SEEDS
-    against: Against = None
     rounds: Rounds = defaults.SPEC_ROUNDS
 
     def perform(self, progress: Progress) -> Reproduction:
@@ -45,7 +45,7 @@ class Reproduce(Coding, Running, Command["Reproduction"]):
             self.rounds,
             range(1, self.seeds + 1),
             self.limits(),
-            optional_path(self.against),
+            self.reference(),
             self.compile,
             self.jobs,
         )
@@ -62,7 +62,7 @@ class Reproduce(Coding, Running, Command["Reproduction"]):
         if result.code:
             written += [folder.plan, folder.project]
         if result.validation:
-            written.append(folder.validation)
+            written += validation_files(folder, result.validation)
             brief |= brief_validation(result.validation)
         if result.comparison:
             written.append(folder.comparison)

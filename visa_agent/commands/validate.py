@@ -9,44 +9,78 @@ from typing import TYPE_CHECKING, Any
 from visa_agent.base import defaults
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
-from visa_agent.commands.options import Folder, Replicating, SeedCount
+from visa_agent.commands.options import Asking, Folder, Replicating, SeedCount
+from visa_agent.commands.references import Agreeing
 from visa_agent.commands.request import Account, Command
 
 if TYPE_CHECKING:
-    from visa_agent.validation.stage import Validation
+    from visa_agent.validation.concluding import Conclusion
 
 
 @dataclass(frozen=True)
-class Validate(Replicating, Command["Validation"]):
-    """Run a folder's project and score it against the spec's validation table, T8."""
+class Validate(Agreeing, Replicating, Asking, Command["Conclusion"]):
+    """Run a folder's project and score it against the spec's validation table, T8.
+
+    With --against, also run it at a reference's settings: equivalent, different or inconclusive.
+    """
 
     prints_json = True
     advice = (
         "More seeds may settle an inconclusive row. Never change the model to turn a fail into "
-        "a pass."
+        "a pass. Give the user the headline as it stands."
     )
 
     folder: Folder
     _: KW_ONLY
     seeds: SeedCount = defaults.SEEDS
 
-    def perform(self, progress: Progress) -> Validation:
+    def perform(self, progress: Progress) -> Conclusion:
+        from visa_agent.comparison.alignment import align
+        from visa_agent.experiments.batch import Experiment
+        from visa_agent.targets.project import fingerprint
+        from visa_agent.validation.against import seek_agreement
+        from visa_agent.validation.concluding import conclude
         from visa_agent.validation.stage import validate
 
         folder = RunFolder(Path(self.folder))
-        return validate(folder, self.batch(), self.place(), self.limits(), progress)
+        folder.require_project()
+        aligned = agreement = None
+        if against := self.reference():
+            with self.conversing(folder, progress, optional=True) as conversation:
+                aligned = align(folder, against, conversation, progress)
+        batch, place, limits = self.batch(), self.place(), self.limits()
+        validation = validate(folder, batch, place, limits, progress)
+        if aligned:
+            experiment = Experiment(folder, fingerprint(folder.project), batch, place, limits)
+            agreement = seek_agreement(aligned, experiment, progress)
+        return conclude(folder, validation, agreement)
 
-    def account(self, result: Validation) -> Account:
+    def account(self, result: Conclusion) -> Account:
         folder = RunFolder(Path(self.folder))
         return Account(
             result.summary(),
             ok=not result.failed,
             json=result.to_json(),
             folder=folder.root,
-            files={"validation": folder.validation},
+            files={path.stem: path for path in validation_files(folder, result)},
             brief=brief_validation(result),
         )
 
 
-def brief_validation(validation: Validation) -> dict[str, Any]:
-    return {"criteria": [{"id": one.id, "status": one.status} for one in validation.criteria]}
+def validation_files(folder: RunFolder, validation: Conclusion) -> list[Path]:
+    return [folder.validation, *[folder.alignment, folder.agreement] * bool(validation.agreement)]
+
+
+def brief_validation(validation: Conclusion) -> dict[str, Any]:
+    brief: dict[str, Any] = {
+        "headline": validation.headline.answer,
+        "criteria": [{"id": one.id, "status": one.status} for one in validation.criteria],
+    }
+    if found := validation.agreement:
+        unmatched = found.unmatched[:50]
+        brief["agreement"] = {
+            "status": found.status,
+            "settings": found.settings,
+            "unmatched": unmatched,
+        }
+    return brief

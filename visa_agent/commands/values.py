@@ -4,6 +4,7 @@ Each takes what is natural in Python and what a command line gives, and has a fu
 brings both to one form.
 """
 
+import re
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -46,7 +47,8 @@ def renames(given: Renames | None) -> dict[str, str]:
     found = {}
     for setting in names(given):
         # NetLogo reporters and BehaviorSpace scenarios have equals signs of their own.
-        old, _, new = (part.strip() for part in setting.rpartition("="))
+        signs = [sign.start() for sign in re.finditer(r"(?<![=<>!])=(?!=)", setting)] or [0]
+        old, new = setting[: signs[-1]].strip(), setting[signs[-1] + 1 :].strip()
         if not old or not new:
             raise VisaError(f"--rename takes OLD=NEW, not `{setting}`.")
         found[old] = new

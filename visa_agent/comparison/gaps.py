@@ -87,7 +87,7 @@ class Gaps:
         return np.asarray(size + stdtrit(freedom, 1 - alpha) * error)
 
     def within(self, alpha: float) -> Flags:
-        return (self.bound(alpha) <= self.margin) | ~self._held
+        return np.asarray((self.bound(alpha) <= self.margin) | ~self._held)
 
     @property
     def counts(self) -> Flags:

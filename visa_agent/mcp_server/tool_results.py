@@ -51,7 +51,9 @@ class Result(Compact):
     folder: str | None = None
     request: PendingRequest | None = None
     check: Check | None = None
+    headline: str | None = Field(default=None, description="Did it reproduce? Quote this.")
     criteria: list[Criterion] | None = None
+    agreement: dict[str, Any] | None = None
     comparison: Literal["alike", "different", "inconclusive"] | None = None
     details: dict[str, Any] | None = Field(default=None, description="The tool's other findings.")
     files: dict[str, str] | None = Field(

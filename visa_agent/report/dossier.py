@@ -14,6 +14,7 @@ from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import MAX_STORED_BYTES, RunFolder, read_stored_json
 from visa_agent.comparison import Comparison
+from visa_agent.comparison.agreement import Agreement
 from visa_agent.llm.transcript import Entry, Transcript
 from visa_agent.plan.model import Plan
 from visa_agent.plan.stage import read_plan
@@ -39,6 +40,7 @@ class Manifest(BaseModel):
     target: str = ""
     isolation: str = ""
     against: str | None = None
+    readings: list[str] = []
     plan: dict[str, str] = {}
     generated: dict[str, list[str]] = {}
     hooks: list[Hook] = []
@@ -61,6 +63,7 @@ class Dossier:
     runs: list[RunRecord] = field(default_factory=list)
     reference: list[RunRecord] = field(default_factory=list)
     comparison: Comparison | None = None
+    agreement: Agreement | None = None
     problems: list[str] = field(default_factory=list)
     """What could not be read, or is not what the reader would take it for."""
     stale: list[str] = field(default_factory=list)

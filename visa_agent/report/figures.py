@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import count
 
+from visa_agent.report.agreement_plots import plot_agreement
 from visa_agent.report.diagrams import Diagram, draw_diagrams
 from visa_agent.report.dossier import Dossier
 from visa_agent.report.drawing import Drawing
@@ -18,6 +19,7 @@ class Figures:
     outputs: list[OutputPlot]
     evidence: list[list[list[Drawing]]]
     """By verdict, then by piece of evidence."""
+    agreement: list[Drawing]
 
 
 def draw_figures(dossier: Dossier, bound: BoundSpec | None) -> Figures:
@@ -26,6 +28,7 @@ def draw_figures(dossier: Dossier, bound: BoundSpec | None) -> Figures:
         draw_diagrams(bound) if bound else [],
         list(plot_outputs(dossier)),
         [[plot_evidence(verdict.id, one) for one in verdict.evidence] for verdict in verdicts],
+        plot_agreement(dossier.agreement) if dossier.agreement else [],
     )
 
 
@@ -34,6 +37,7 @@ def figure_files(dossier: Dossier, figures: Figures) -> dict[str, str | bytes]:
 
     named = [(diagram.name, diagram.drawing) for diagram in figures.diagrams]
     named += [(f"output-{p.scenario}-{p.name}", p.drawing) for p in figures.outputs if p.drawing]
+    named += [(f"agreement-{plot.title}", plot) for plot in figures.agreement]
     verdicts = dossier.validation.criteria if dossier.validation else []
     for verdict, checks in zip(verdicts, figures.evidence, strict=True):
         named += [(f"evidence-{verdict.id}", plot) for plots in checks for plot in plots]

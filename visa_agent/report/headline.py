@@ -1,22 +1,14 @@
 """The first screen: did it reproduce, what was assumed, and what blocks it."""
 
-from collections import Counter
 from dataclasses import dataclass
 
 from visa_agent.authoring.provenance import parse_citation
 from visa_agent.report.dossier import Dossier
 from visa_agent.report.page import counted
-from visa_agent.scoring.verdicts import STATUSES
 from visa_agent.spec.table_definitions import TABLES
 from visa_agent.spec.words import is_empty
-
-
-@dataclass(frozen=True)
-class Headline:
-    status: str
-    """One of the statuses of a verdict. It sets the colour."""
-    answer: str
-    reason: str
+from visa_agent.validation import headline as common
+from visa_agent.validation.headline import Findings, Headline
 
 
 @dataclass(frozen=True)
@@ -26,31 +18,23 @@ class Point:
     anchor: str
 
 
+def findings(dossier: Dossier) -> Findings:
+    validation, code = dossier.validation, dossier.manifest.code
+    consistent = dossier.check and dossier.check.all_pass
+    return Findings(
+        validation.criteria if validation else [],
+        dossier.agreement,
+        flawed=bool(
+            not consistent or (code and code.faults) or (validation and validation.warnings)
+        ),
+        readings=len(dossier.manifest.readings),
+        stale=dossier.stale,
+        comparison=dossier.comparison,
+    )
+
+
 def headline(dossier: Dossier) -> Headline:
-    if dossier.stale and dossier.validation:
-        return Headline("inconclusive", "Unknown: the verdicts are out of date", dossier.stale[0])
-    if dossier.validation is None:
-        return _unscored(dossier)
-    tally = Counter(verdict.status for verdict in dossier.validation.criteria)
-    counts = ", ".join(f"{tally[status]} {status}" for status in STATUSES if tally[status])
-    reason = f"T8 criteria: {counts or 'none'}. {_agreement(dossier)}"
-    compared = dossier.comparison.status if dossier.comparison else None
-    if compared == "different":
-        return Headline("fail", "No: it differs from the reference", reason)
-    if tally["fail"]:
-        return Headline("fail", "No: it fails its own validation", reason)
-    if tally["blocked"]:
-        extent = "Blocked" if tally["blocked"] == tally.total() else "Partly blocked"
-        return Headline("blocked", f"{extent}: something that it needs is missing", reason)
-    if not tally or tally["pass"] < tally.total():
-        return Headline("inconclusive", "Undecided, which is not a pass", reason)
-    code = dossier.manifest.code
-    flawed = not (dossier.check and dossier.check.all_pass) or (code and code.faults)
-    if flawed or dossier.validation.warnings or compared == "inconclusive":
-        return Headline("inconclusive", "It meets its own criteria, with reservations", reason)
-    if compared == "alike":
-        return Headline("pass", "Yes, as far as these runs can tell", reason)
-    return Headline("pass", "It meets its own criteria; agreement is untested", reason)
+    return common.headline(findings(dossier)) if dossier.validation else _unscored(dossier)
 
 
 def _unscored(dossier: Dossier) -> Headline:
@@ -60,7 +44,7 @@ def _unscored(dossier: Dossier) -> Headline:
         return Headline("inconclusive", "Unknown: there is no spec", reason)
     rules = f"{check.passed} of {len(check.rules)} consistency rules pass."
     if dossier.comparison and dossier.comparison.different:
-        return Headline("fail", "No: it differs from the reference", _agreement(dossier))
+        return Headline("fail", common.DIFFERS, common.reference_sentence(findings(dossier)))
     if not check.all_pass:
         return Headline("fail", "Not tested: the spec is not consistent", rules)
     if dossier.manifest.code and dossier.manifest.code.faults:
@@ -69,23 +53,6 @@ def _unscored(dossier: Dossier) -> Headline:
         return Headline("blocked", "Not tested: something that it needs is missing", rules)
     reason = f"{rules} That says nothing yet of how the model behaves."
     return Headline("manual", "Not tested: there are no T8 verdicts", reason)
-
-
-def _agreement(dossier: Dossier) -> str:
-    comparison = dossier.comparison
-    if comparison is None:
-        return "No run was compared with the original, and T8 alone does not show agreement."
-    outputs = [output for scenario in comparison.scenarios for output in scenario.outputs]
-    if comparison.different:
-        names = dict.fromkeys(one.name for one in outputs if one.status == "different")
-        return f"It differs from {comparison.b} in {', '.join(names)}."
-    if comparison.status == "inconclusive":
-        return f"The comparison with {comparison.b} is inconclusive."
-    names = dict.fromkeys(output.name for output in outputs)
-    return (
-        f"No difference from {comparison.b} was found in {counted(len(names), 'output')}; "
-        "a small one could have been missed."
-    )
 
 
 def assumptions(dossier: Dossier) -> list[Point]:
@@ -129,12 +96,15 @@ def obstacles(dossier: Dossier) -> list[Point]:
             points.append(Point(f"Rule {rule.id}", text, f"rule-{rule.id}"))
     for fault in code.faults if code else []:
         points.append(Point(f"Code {fault.function}".strip(), fault.message, "functions"))
-    for index, verdict in enumerate(validation.criteria if validation else []):
-        if verdict.status not in ("pass", "blocked"):
+    found = findings(dossier)
+    compared = dossier.agreement or dossier.comparison
+    if compared and compared.status != "equivalent":
+        anchor = "agreement" if dossier.agreement else "comparison"
+        points.append(Point("Reference", common.reference_sentence(found), anchor))
+    for index, verdict in enumerate(found.criteria):
+        if verdict.status not in ("pass", "blocked") and verdict.id not in found.excused:
             unmet = (one.summary for one in verdict.evidence if one.status == verdict.status)
             label = f"{verdict.id} {verdict.status}"
             points.append(Point(label, next(unmet, verdict.summary), f"verdict-{index}"))
-    if dossier.comparison and dossier.comparison.status != "alike":
-        points.append(Point("Reference", _agreement(dossier), "comparison"))
     warnings = validation.warnings if validation else []
     return points + [Point("Warning", warning, "verdicts") for warning in warnings]

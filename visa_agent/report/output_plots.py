@@ -96,13 +96,13 @@ def _plot(scenario: str, name: str, ours: list[Series], theirs: list[Series]) ->
     for colour, _, side in reversed(sides):
         for defined, stretch in groupby(side, key=bool):
             if defined:
-                _band(drawing, x, y, list(filter(None, stretch)), colour)
+                draw_band(drawing, x, y, list(filter(None, stretch)), colour)
     ends = sorted(run.t[-1] for run in ours)
     uneven = f"Runs end from tick {ends[0]:g} to {ends[-1]:g}; later ticks rest on fewer runs."
     return OutputPlot(scenario, name, drawing, uneven if ends[0] < ends[-1] else "")
 
 
-def _band(drawing: Drawing, x: Scale, y: Scale, points: list[Spread], colour: str) -> None:
+def draw_band(drawing: Drawing, x: Scale, y: Scale, points: list[Spread], colour: str) -> None:
     edge = [(x(p.t), y(p.high)) for p in points] + [(x(p.t), y(p.low)) for p in points[::-1]]
     means = [(x(point.t), y(point.mean)) for point in points]
     drawing.add(Path(edge, fill=colour, opacity=0.2))

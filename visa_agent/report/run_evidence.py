@@ -7,6 +7,8 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import read_bytes
 from visa_agent.base.folder import RunFolder
 from visa_agent.comparison import Comparison, compare_runs, load_runs
+from visa_agent.comparison.alignment import Against
+from visa_agent.comparison.references.reading import ROLE_WORDS
 from visa_agent.experiments.data import bound_columns
 from visa_agent.experiments.store import conditions_of, read_record
 from visa_agent.plan.stage import spec_digest
@@ -14,9 +16,11 @@ from visa_agent.report.dossier import Dossier, stored
 from visa_agent.scoring import Verdict, score
 from visa_agent.scoring.records import RunRecord, parse_record
 from visa_agent.targets.project import fingerprint
+from visa_agent.validation.against import is_about, standing_agreement
+from visa_agent.validation.headline import SPEC_CHANGED
 
 
-def add_results(dossier: Dossier, folder: RunFolder, against: Path | None) -> None:
+def add_results(dossier: Dossier, folder: RunFolder, against: Against | None) -> None:
     current = _current_runs(dossier, folder)
     dossier.runs = _read_runs(dossier, current or folder.runs)
     if dossier.runs and not current:
@@ -28,7 +32,7 @@ def add_results(dossier: Dossier, folder: RunFolder, against: Path | None) -> No
         dossier.note("runs/ holds runs under other settings. The plots show the spec's own.")
     made_for = dossier.manifest.plan.get("spec")
     if dossier.spec and made_for and made_for != spec_digest(dossier.spec):
-        dossier.stale.append("spec.md has changed since the code was made: run `visa-agent code`.")
+        dossier.stale.append(SPEC_CHANGED)
     if reason := _why_verdicts_are_stale(dossier, folder, dossier.runs if current else []):
         dossier.stale.append(f"{reason}: run `visa-agent validate`.")
     _add_comparison(dossier, folder, against)
@@ -83,7 +87,16 @@ def _gist(verdict: Verdict) -> object:
     return verdict.id, verdict.status, evidence
 
 
-def _add_comparison(dossier: Dossier, folder: RunFolder, against: Path | None) -> None:
+def _add_comparison(dossier: Dossier, folder: RunFolder, against: Against | None) -> None:
+    if dossier.holds(folder.agreement) and (not against or is_about(folder, against.paths)):
+        dossier.agreement = standing_agreement(folder)
+        if dossier.agreement is None:
+            dossier.note(
+                "agreement.json is left out, as it, the project or the alignment has changed since "
+                "it was made: run `visa-agent validate --against`."
+            )
+        if dossier.agreement or not against:
+            return
     if against:
         _compare(dossier, against)
         return
@@ -92,7 +105,7 @@ def _add_comparison(dossier: Dossier, folder: RunFolder, against: Path | None) -
         try:
             if not (remembered.is_file() or remembered.is_dir()):
                 raise VisaError("it is no longer where it was.")
-            _compare(dossier, remembered)
+            _compare(dossier, Against([remembered]))
             return
         except (VisaError, OSError) as error:
             cause = str(error).replace(str(remembered), remembered.name)
@@ -101,11 +114,13 @@ def _add_comparison(dossier: Dossier, folder: RunFolder, against: Path | None) -
         _adopt(dossier, kept)
 
 
-def _compare(dossier: Dossier, reference: Path) -> None:
-    dossier.reference = load_runs(reference)
+def _compare(dossier: Dossier, against: Against) -> None:
+    (path,), margins = against.paths, against.margins
+    dossier.reference = load_runs(path, against.renames)
     if dossier.runs:
-        found = compare_runs(dossier.runs, dossier.reference)
-        dossier.comparison = replace(found, b=reference.resolve().name)
+        names = {old: new for old, new in against.rename.items() if new not in ROLE_WORDS}
+        found = compare_runs(dossier.runs, dossier.reference, rename=names, margins=margins)
+        dossier.comparison = replace(found, b=path.resolve().name)
 
 
 def _adopt(dossier: Dossier, kept: Comparison) -> None:

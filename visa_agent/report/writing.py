@@ -6,6 +6,8 @@ from pathlib import Path
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_atomic
+from visa_agent.comparison.agreement import text as agreement_text
+from visa_agent.comparison.alignment import Against
 from visa_agent.report import headline, record
 from visa_agent.report.cells import Cells
 from visa_agent.report.citations import annotated_source, passages
@@ -27,11 +29,11 @@ def write_report(
     subject: Path,
     output: Path | None = None,
     *,
-    against: Path | None = None,
+    against: Against | Path | None = None,
     figures: Path | None = None,
 ) -> Path:
     """Write the page about a run folder or a spec, and its figures if a folder is named."""
-    dossier = _read(subject, against)
+    dossier = _read(subject, Against([against]) if isinstance(against, Path) else against)
     if output is None:
         output = subject / "report.html" if dossier.folder else subject.with_suffix(".html")
     if output.is_dir():
@@ -47,7 +49,7 @@ def write_report(
     return output
 
 
-def _read(subject: Path, against: Path | None) -> Dossier:
+def _read(subject: Path, against: Against | None) -> Dossier:
     dossier = read_folder(subject) if subject.is_dir() else read_spec_alone(subject)
     if dossier.folder:
         add_results(dossier, dossier.folder, against)
@@ -68,6 +70,7 @@ def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
         assumptions=headline.assumptions(dossier),
         assumed_rows=headline.assumed_rows(dossier),
         obstacles=headline.obstacles(dossier),
+        agreement_text=agreement_text,
         figures=figures,
         max_agent_types=MAX_AGENT_TYPES,
         sheets=sheets,

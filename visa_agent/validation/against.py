@@ -1,7 +1,9 @@
 """The agreement stage: run our model at the reference's settings, and write agreement.json."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -17,7 +19,7 @@ from visa_agent.comparison.alignment.storing import alignment_digest, read_align
 from visa_agent.experiments.batch import Experiment
 from visa_agent.experiments.data import bound_columns
 from visa_agent.experiments.replication import Blocked
-from visa_agent.experiments.store import RunStore, conditions_of, read_record
+from visa_agent.experiments.store import read_record
 from visa_agent.targets.project import fingerprint
 from visa_agent.validation.on_original import score_on_original
 
@@ -45,7 +47,8 @@ def seek_agreement(aligned: Aligned, experiment: Experiment, progress: Progress)
     note = {"key": key if complete else "", "project": experiment.fingerprint}
     note["alignment"] = alignment_digest(read_alignment(folder.alignment))
     note["content"] = digest_json(found.to_json())
-    folder.record(agreement=note, against=str(against.paths[0].resolve()))
+    note["reference"] = _place_digest(against.paths)
+    folder.record(agreement=note)
     return found
 
 
@@ -65,6 +68,16 @@ def standing_agreement(folder: RunFolder) -> Agreement | None:
         return TypeAdapter(Agreement).validate_python(stored) if unchanged else None
     except (VisaError, ValidationError, OSError):
         return None
+
+
+def is_about(folder: RunFolder, paths: Sequence[Path]) -> bool:
+    """Whether the stored verdict is about the reference that is now at these paths."""
+    return _note(folder).get("reference") == _place_digest(paths)
+
+
+def _place_digest(paths: Sequence[Path]) -> str:
+    stamps = [(path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path.exists()]
+    return digest_json([[str(path.resolve()) for path in paths], stamps])
 
 
 def _note(folder: RunFolder) -> dict[str, object]:
@@ -91,8 +104,9 @@ def _digest_of(aligned: Aligned) -> str:
 
 def _on_original(aligned: Aligned, experiment: Experiment) -> list[RowOnOriginal]:
     folder, seed = experiment.folder, experiment.batch.seeds.start
-    store = RunStore(folder, conditions_of(experiment.fingerprint))
-    paths = {name: store.path(name, seed) for name in aligned.model.blueprint.scenarios}
+    paths = {
+        name: folder.runs / name / f"{seed}.json" for name in aligned.model.blueprint.scenarios
+    }
     parameters = {
         name: read_record(path).get("parameters", {})
         for name, path in paths.items()

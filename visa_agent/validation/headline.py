@@ -15,6 +15,7 @@ from visa_agent.scoring.verdicts import STATUSES
 from visa_agent.validation.on_original import fails_alike
 
 DIFFERS = "No: it differs from the reference"
+SPEC_CHANGED = "spec.md has changed since the code was made: run `visa-agent code`."
 
 
 @dataclass(frozen=True)

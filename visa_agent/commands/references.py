@@ -1,0 +1,77 @@
+"""The options of every command that takes a reference."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated
+
+from visa_agent.base import defaults
+from visa_agent.base.errors import VisaError
+from visa_agent.commands.request import Option
+from visa_agent.commands.values import Names, Paths, Renames, names, paths, renames
+
+if TYPE_CHECKING:
+    from visa_agent.comparison.alignment import Against
+
+_REFERENCE = "Reference"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Matching:
+    """Sets runs beside a reference."""
+
+    rename: Annotated[
+        Renames | None,
+        Option("Give a column or a scenario our name for it.", "OLD=NEW", panel=_REFERENCE),
+    ] = None
+    ignore: Annotated[
+        Names | None, Option("Set a column of the reference aside.", "COLUMN", panel=_REFERENCE)
+    ] = None
+    margin: Annotated[
+        Names | None,
+        Option(
+            "How close is equivalent: 10%, 0.5sd, or for one output NAME=5. "
+            "By default, the larger of 1 SD between runs and 5%.",
+            "SIZE",
+            panel=_REFERENCE,
+        ),
+    ] = None
+
+    def against_options(self, given: Paths) -> Against:
+        from visa_agent.comparison.alignment import Against
+
+        return Against(paths(given), renames(self.rename), names(self.ignore), names(self.margin))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Agreeing(Matching):
+    """May run the model at a reference's settings."""
+
+    against: Annotated[
+        Paths | None,
+        Option(
+            "The original's output: files, a folder, or a description that prints results.",
+            "REFERENCE...",
+            panel=_REFERENCE,
+            lock="read",
+        ),
+    ] = None
+    budget: Annotated[
+        str,
+        Option(
+            "About how much to spend on runs at the reference's settings: 2000 runs, or 30min.",
+            "RUNS|TIME",
+            panel=_REFERENCE,
+        ),
+    ] = defaults.AGREEMENT_BUDGET
+
+    def reference(self) -> Against | None:
+        from dataclasses import replace
+
+        if self.against:
+            return replace(self.against_options(self.against), budget=str(self.budget))
+        if self.rename or self.ignore or self.margin:
+            raise VisaError(
+                "--rename, --ignore and --margin are about a reference. Give --against."
+            )
+        return None
