@@ -1,14 +1,14 @@
 """Anthropic's Messages API, streamed, through the official SDK."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import anthropic
-from anthropic.types import RawMessageStreamEvent, TextBlockParam
+from anthropic.types import ImageBlockParam, RawMessageStreamEvent, TextBlockParam
 
 from visa_agent.llm.faults import Fault, Kind, fault_from_response
 from visa_agent.llm.provider import Reply, Request, Stop, Usage
 from visa_agent.llm.schema import Schema
-from visa_agent.llm.vendor import StreamedText, VendorProvider, reading_stream
+from visa_agent.llm.vendor import StreamedText, VendorProvider, encoded_pictures, reading_stream
 
 _STOPS: dict[str, Stop] = {
     "max_tokens": "truncated",
@@ -22,7 +22,7 @@ class AnthropicProvider(VendorProvider):
     name = "anthropic"
 
     def _stream(self, request: Request, schema: Schema | None, max_tokens: int) -> Reply:
-        content = [_cached(request.user)]
+        content = [*_pictures(request), _cached(request.user)]
         if request.correction:
             content.append({"type": "text", "text": request.correction})
         client = anthropic.Anthropic(api_key=self._key, base_url=self._base_url, max_retries=0)
@@ -73,6 +73,15 @@ class AnthropicProvider(VendorProvider):
         return Reply(
             str(text), self.name, self._served_model(model), stop, usage if counts else None
         )
+
+
+def _pictures(request: Request) -> Iterator[TextBlockParam | ImageBlockParam]:
+    for label, data in encoded_pictures(request):
+        yield {"type": "text", "text": label}
+        yield {
+            "type": "image",
+            "source": {"type": "base64", "media_type": "image/png", "data": data},
+        }
 
 
 def _cached(text: str) -> TextBlockParam:

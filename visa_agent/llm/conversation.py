@@ -1,7 +1,7 @@
 """Ask, save, check, and ask again with the errors: the one way that a stage reaches a model."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
 from typing import TypeVar
@@ -68,18 +68,20 @@ class Conversation:
         context: Mapping[str, object] = MappingProxyType({}),
         verify: Callable[[T], list[str]] | None = None,
         attempts: int = 3,
+        pictures: Sequence[bytes] = (),
     ) -> T:
         """The first reply, saved or new, that fits `reply_type` and has no problem in `verify`.
 
         `inputs` (JSON) and `context` are both template variables, but only `inputs` identifies
         the request. The same step with the same inputs gets the same reply, so a loop that wants
-        another one puts its round number in `inputs`.
+        another one puts its round number in `inputs`, and one with `pictures` (PNG) names them.
         """
         transcript = Transcript(self._folder.transcript)
         if self._gave_up_on:
             transcript.pass_over(self._gave_up_on)
             self._gave_up_on = None
         request = self._first_request(step, reply_type, inputs, context)
+        request = replace(request, pictures=tuple(pictures))
         failures = 0
         while True:
             is_new = request.key not in transcript.entries
@@ -108,11 +110,18 @@ class Conversation:
         context: Mapping[str, object] = MappingProxyType({}),
         verify: Callable[[T], list[str]] | None = None,
         attempts: int = 3,
+        pictures: Sequence[bytes] = (),
     ) -> T | None:
         """As `ask`, for a reply that the command can do without. None if nobody can give it."""
         try:
             return self.ask(
-                step, reply_type, inputs=inputs, context=context, verify=verify, attempts=attempts
+                step,
+                reply_type,
+                inputs=inputs,
+                context=context,
+                verify=verify,
+                attempts=attempts,
+                pictures=pictures,
             )
         except NobodyToAsk:
             return None
@@ -142,7 +151,7 @@ class Conversation:
             self._ledger.count_reused(entry)
             return entry
         if not isinstance(self._provider, ExchangeProvider | ReplayProvider):
-            room = self._ledger.room_for_reply(request.step, request.text)
+            room = self._ledger.room_for_reply(request.step, request.text, len(request.pictures))
             request = replace(request, max_reply_tokens=room)
         reply = self._provider.complete(request, self._progress)
         entry = Entry(

@@ -33,8 +33,15 @@ class ExchangeProvider:
         reply_path = self._directory / f"{stem}.reply.json"
         if shown and reply_path.exists() and reply_path.stat().st_size:
             return Reply(_read_reply(reply_path, progress), "exchange", self._model, shown=shown)
+        names = [f"{stem}-{number}.png" for number in range(1, len(request.pictures) + 1)]
+        for name, picture in zip(names, request.pictures, strict=True):
+            write_atomic(self._directory / name, picture)
         text = render_shared(
-            "exchange", request=request, number=stem.partition("-")[0], reply_name=reply_path.name
+            "exchange",
+            request=request,
+            number=stem.partition("-")[0],
+            reply_name=reply_path.name,
+            pictures=names,
         )
         write_atomic(request_path, text + "\n")
         for misnamed in sorted(set(self._directory.glob(f"{stem}.*")) - {request_path, reply_path}):

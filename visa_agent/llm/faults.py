@@ -51,6 +51,7 @@ _TOO_LONG = re.compile(
     "context[ _](length|window|size|limit)|(prompt|input) is too long|request_too_large"
 )
 _UNKNOWN_MODEL = re.compile("model_not_found|(invalid|unknown) model|not a valid model")
+_NO_PICTURES = re.compile("image[ _](input|url)|support(s|ed)? (image|vision)|multi-?modal|mmproj")
 _SCHEMA = re.compile("schema|grammar|response_format|output_config|output format|structured output")
 _REPLY_LIMIT = re.compile("max_(completion_)?tokens|in the completion")
 
@@ -88,6 +89,8 @@ def _classify(status: int, body: str) -> Kind:
         return Kind.BAD_KEY
     if status == 403:
         return Kind.FORBIDDEN
+    if status != 429 and _NO_PICTURES.search(body):
+        return Kind.REJECTED
     if _UNKNOWN_MODEL.search(body) or (status == 404 and "model" in body):
         return Kind.UNKNOWN_MODEL
     if status in (404, 405) or 300 <= status < 400:

@@ -4,6 +4,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.llm.transcript import Entry
 
 _CHARACTERS_PER_TOKEN = 4
+_TOKENS_PER_PICTURE = 1600
 
 
 class BudgetSpent(VisaError):
@@ -27,12 +28,12 @@ class Ledger:
     def spent(self) -> int:
         return sum(token_cost(entry) for entry in self._new.values() if not entry.replayed)
 
-    def room_for_reply(self, step: str, request_text: str) -> int | None:
+    def room_for_reply(self, step: str, request_text: str, pictures: int = 0) -> int | None:
         """The tokens that the budget leaves for the reply to this request."""
         if self.budget is None:
             return None
         spent = self.spent
-        needed = _estimate(request_text)
+        needed = _estimate(request_text) + pictures * _TOKENS_PER_PICTURE
         if spent + needed >= self.budget:
             raise BudgetSpent(
                 f"The budget of {self.budget:,} tokens does not cover {step}: {spent:,} are spent "

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 
 import openai
 from openai.types import CompletionUsage
-from openai.types.chat import ChatCompletionChunk
+from openai.types.chat import ChatCompletionChunk, ChatCompletionContentPartParam
 from openai.types.shared_params import ResponseFormatJSONSchema
 
 from visa_agent.base.files import digest
 from visa_agent.llm.faults import Fault, Kind, fault_from_response
 from visa_agent.llm.provider import Reply, Request, Stop, Usage
 from visa_agent.llm.schema import Schema
-from visa_agent.llm.vendor import StreamedText, VendorProvider, reading_stream
+from visa_agent.llm.vendor import StreamedText, VendorProvider, encoded_pictures, reading_stream
 
 _STOPS: dict[str, Stop] = {"length": "truncated", "content_filter": "refused"}
 
@@ -23,7 +23,6 @@ class OpenAIProvider(VendorProvider):
     name = "openai"
 
     def _stream(self, request: Request, schema: Schema | None, max_tokens: int) -> Reply:
-        user = f"{request.user}\n\n{request.correction}".rstrip()
         client = openai.OpenAI(api_key=self._key, base_url=self._base_url, max_retries=0)
         try:
             with (
@@ -32,7 +31,7 @@ class OpenAIProvider(VendorProvider):
                     model=self.model,
                     messages=[
                         {"role": "system", "content": request.system},
-                        {"role": "user", "content": user},
+                        {"role": "user", "content": _content(request)},
                     ],
                     max_completion_tokens=max_tokens,
                     response_format=_strict_format(schema) if schema else openai.omit,
@@ -69,6 +68,16 @@ class OpenAIProvider(VendorProvider):
         stop = "refused" if str(refusal) else _STOPS.get(reason, "complete")
         served = self._served_model(model)
         return Reply(str(refusal) or str(text), self.name, served, stop, _usage(usage))
+
+
+def _content(request: Request) -> str | list[ChatCompletionContentPartParam]:
+    """Plain text where it will do, as not every server takes a list of parts."""
+    text = f"{request.user}\n\n{request.correction}".rstrip()
+    parts: list[ChatCompletionContentPartParam] = []
+    for label, data in encoded_pictures(request):
+        parts.append({"type": "text", "text": label})
+        parts.append({"type": "image_url", "image_url": {"url": f"data:image/png;base64,{data}"}})
+    return [*parts, {"type": "text", "text": text}] if parts else text
 
 
 def _strict_format(schema: Schema) -> ResponseFormatJSONSchema:

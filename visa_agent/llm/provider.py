@@ -20,6 +20,10 @@ class NobodyToAsk(ProviderError):
     """No provider is configured, or the transcript being replayed lacks the reply."""
 
 
+class CannotSee(NobodyToAsk):
+    """The model or its server does not take the request's pictures."""
+
+
 @dataclass(frozen=True)
 class Request:
     step: str
@@ -33,6 +37,8 @@ class Request:
     correction: str = ""
     """After an unusable reply, that reply and what was wrong with it."""
     max_reply_tokens: int | None = None
+    pictures: tuple[bytes, ...] = ()
+    """PNG files, which the text speaks of by their numbers, from 1."""
 
     @property
     def text(self) -> str:

@@ -1,5 +1,6 @@
 """What the Anthropic and OpenAI providers share: the one retry layer, and the fall-backs."""
 
+import base64
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -15,7 +16,7 @@ from tenacity import RetryCallState, Retrying, retry_if_exception, wait_exponent
 from visa_agent.base.progress import Progress
 from visa_agent.llm.faults import Fault, Kind
 from visa_agent.llm.keys import KEY_VARIABLES
-from visa_agent.llm.provider import MAX_REPLY_BYTES, ProviderError, Reply, Request
+from visa_agent.llm.provider import MAX_REPLY_BYTES, CannotSee, ProviderError, Reply, Request
 from visa_agent.llm.schema import Schema, limit_violations, vendor_schema
 
 REPLY_TOKENS = 64_000
@@ -58,6 +59,12 @@ class VendorProvider(ABC):
                     )
                 elif fault.blames_reply_limit and limit // 2 >= _FEWEST_REPLY_TOKENS:
                     self._reply_limit = limit // 2
+                elif request.pictures and fault.kind in (Kind.REJECTED, Kind.TOO_LONG):
+                    cause = (
+                        f"{self._server} did not take pictures for {self.model} ({fault.detail})."
+                    )
+                    progress.warn(f"{cause} They stay unread.")
+                    raise CannotSee(cause) from None
                 else:
                     raise ProviderError(self._explain(fault, request)) from None
             else:
@@ -113,6 +120,12 @@ class VendorProvider(ABC):
                 f"{len(request.text):,} characters, so it may have dropped part of it. "
                 "If it is a local server, raise its context length."
             )
+
+
+def encoded_pictures(request: Request) -> Iterator[tuple[str, str]]:
+    """Each picture's label, and its bytes in base 64."""
+    for number, picture in enumerate(request.pictures, 1):
+        yield f"Picture {number}:", base64.b64encode(picture).decode()
 
 
 class StreamedText:
