@@ -18,6 +18,7 @@ from visa_agent.datafiles.networks import (
 from visa_agent.datafiles.rasters import Raster, raster_table
 from visa_agent.datafiles.shapes import Layer, layer_table
 from visa_agent.runtime.delimited import (
+    Row,
     Sheet,
     Table,
     decimal_marks,
@@ -104,7 +105,7 @@ def _from_sheet(sheet: Sheet, layout: Layout) -> Table:
         return table_with(sheet, layout.columns)
     except Misfit:
         if layout.rows == "cells":
-            return raster_table(matrix(sheet), layout)
+            return raster_table(_matrix(sheet), layout)
         if wants_edges(layout):
             return edge_list_table(sheet, layout)
         if is_by_position(layout.columns) or not (table := _in_order(sheet, layout)):
@@ -164,37 +165,36 @@ def _trimmed(cells: list[str], size: int) -> list[str]:
     )
 
 
-def matrix(sheet: Sheet) -> Raster:
-    """Lines of numbers as a map, with the first line at the top."""
+def _grid_lines(sheet: Sheet) -> list[Row]:
+    """Without the names that R and pandas give to the rows and columns."""
     name, rows = sheet.name, sheet.rows
-    counting = [list(map(str, range(first, first + len(rows[0][1])))) for first in (0, 1)]
-    if (
-        rows[0][1][0] == ""
-        and all(cells[0].isdecimal() for _, cells in rows[1:])
-        and _is_index(rows[1:])
-    ):
-        rows = [(line, cells[1:]) for line, cells in rows[1:]]
-    elif (
-        len(rows[0][1]) > 3
-        and rows[0][1] in counting
-        and rows[1:2] != [(rows[0][0] + 1, rows[0][1])]
-    ):
-        raise InputError(f"The first line of {name} may number its columns. If it does, remove it.")
-    else:
-        start = first_row_of_data(sheet) or 0
-        above = rows[start - 1][1] if start else []
-        if len(above) == len(rows[start][1]) and not all(
-            re.fullmatch(r"[VX]\d+", one) for one in above
-        ):
-            raise Misfit(
-                f"{name} is a table with the headings {listed(above)}, not a grid of values."
-            )
-        rows = rows[start:]
     if len(rows) < 2:
         raise Misfit(
             f"{name} has all its values on one line, so the order of its cells is unknown. "
             "Give the data set values_per_row 1, and place the values in the set-up."
         )
+    first, labels = rows[0][1], [cells[0] for _, cells in rows[1:]]
+    if not first[0] and _counts_up(labels):
+        return [(line, cells[1:]) for line, cells in rows[1:]]
+    if len(first) > 3 and _counts_up(first) and rows[1][1] != first:
+        raise InputError(f"The first line of {name} may number its columns. If it does, remove it.")
+    start = first_row_of_data(sheet) or 0
+    above = rows[start - 1][1] if start else []
+    is_unnamed = all(re.fullmatch(r"[VX]\d+", heading) for heading in above)
+    if len(above) == len(rows[start][1]) and not is_unnamed:
+        raise Misfit(f"{name} is a table with the headings {listed(above)}, not a grid of values.")
+    if above and is_unnamed and len(above) == len(rows[start][1]) - 1:
+        return [(line, cells[1:]) for line, cells in rows[start:]]
+    return rows[start:]
+
+
+def _counts_up(cells: list[str]) -> bool:
+    return any(cells == [str(first + at) for at in range(len(cells))] for first in (0, 1))
+
+
+def _matrix(sheet: Sheet) -> Raster:
+    """Lines of numbers as a map, with the first line at the top."""
+    name, rows = sheet.name, _grid_lines(sheet)
     width = max(len(cells) for _, cells in rows)
     if not any(cells[width - 1 :] and cells[-1] for _, cells in rows):
         width -= 1
@@ -212,8 +212,3 @@ def matrix(sheet: Sheet) -> Raster:
     return Raster(
         name, width, len(table.lines), [[meanings[one] for one in cells]], is_mapped=False
     )
-
-
-def _is_index(rows: list[tuple[int, list[str]]]) -> bool:
-    first = int(rows[0][1][0]) if rows else 2
-    return first < 2 and all(int(cells[0]) == at for at, (_, cells) in enumerate(rows, first))

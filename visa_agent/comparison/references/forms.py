@@ -26,6 +26,10 @@ STOPPED_BY = "stopped_by"
 _INDEX_HEADINGS = ("", "Unnamed: 0", "...1", "index")
 
 
+class Prose(VisaError):
+    """The sheet holds words, as a README beside the tables does."""
+
+
 def run_table(sheet: Sheet, named: Collection[str]) -> RunTable:
     """`named` are headings that the user has mentioned, which help to find the header."""
     if not sheet.rows or not sheet.rows[0][1]:
@@ -82,9 +86,9 @@ def _header_row(sheet: Sheet, named: Collection[str]) -> int:
     if start is None:
         if any(re.search(r"±|\+/?-|^\[|^(?i:true|false)$", c) for c in sheet.rows[-1][1]):
             return 0
-        if len(sheet.rows) == 1:
+        if len(sheet.rows) == 1 and keys[0]:
             raise VisaError(f"{sheet.name} has a header but no rows.")
-        raise VisaError(f"{sheet.name} is not a table of numbers, so it holds no runs.")
+        raise Prose(f"{sheet.name} is not a table of numbers, so it holds no runs.")
     filled = sum(map(bool, headings(sheet.rows[start - 1][1]))) if start else 0
     return start - 1 if filled and filled + 1 >= sum(map(bool, sheet.rows[start][1])) else ~start
 

@@ -1,6 +1,7 @@
 """Groups a table's rows into settings and runs, and refuses rows that contradict each other."""
 
 import json
+import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import Any
@@ -19,8 +20,10 @@ _Rows = list[int]
 
 
 def in_order(value: Any) -> tuple[int, Any]:
-    """Sorts values of any type."""
-    return (0, value) if isinstance(value, int | float) else (1, str(value))
+    """Sorts values of any type, with run2 before run10."""
+    if isinstance(value, int | float):
+        return 0, value
+    return 1, re.sub(r"\d+", lambda digits: digits[0].zfill(20), str(value))
 
 
 def value_text(value: Any) -> str:

@@ -9,7 +9,8 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.plurals import listed
 from visa_agent.comparison.references import run_folders
 from visa_agent.comparison.references.arrays import array_table, is_array
-from visa_agent.comparison.references.forms import run_table
+from visa_agent.comparison.references.forms import Prose, run_table
+from visa_agent.comparison.references.grouping import in_order
 from visa_agent.comparison.references.headings import is_key
 from visa_agent.comparison.references.joining import joined
 from visa_agent.comparison.references.parts import Role
@@ -91,7 +92,7 @@ def _read_all(paths: list[Path], name: str, named: Collection[str]) -> RunTable:
         raise unread[0]
     whole = joined(tables, name)
     # Prose beside the tables is usual. Any other file that fails may be a run that crashed.
-    if broken := [str(error) for error in unread if "not a table of numbers" not in str(error)]:
+    if broken := [str(error) for error in unread if not isinstance(error, Prose)]:
         more = f" So were {len(broken) - 1} more." * (len(broken) > 1)
         whole.doubts.append(f"Left out: {broken[0]}{more}")
     return whole
@@ -109,7 +110,7 @@ def _files(path: Path) -> list[Path]:
     else:
         return [path]
     tables = [file for file in found if _PARAMETER_MAP not in file.name] or found
-    return sorted(tables, key=lambda file: re.sub(r"\d+", lambda n: n[0].zfill(20), str(file)))
+    return sorted(tables, key=lambda file: in_order(str(file)))
 
 
 def _walk(folder: Path, depth: int) -> Iterator[Path]:

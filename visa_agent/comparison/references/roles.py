@@ -85,7 +85,7 @@ class _Proposal:
         table = self.table
         found = [name for name in self.open() if numbers_runs(name)]
         found.sort(key=lambda name: RUNS.index(plain(name)) if plain(name) in RUNS else len(RUNS))
-        ticks = (self.having("tick") or self.named(TICKS + CALENDAR))[:1]
+        ticks = self.having("tick") or self.named(TICKS) or self.named(CALENDAR)
         for name in found:
             runs = self.having("run")
             counts_on = plain(name) in ("iteration", "iter") and not ticks
@@ -118,6 +118,9 @@ class _Proposal:
         candidates = usual + (self.named(CALENDAR) if several_rows else [])
         numeric = [name for name in candidates if table.kind(name) == "number"]
         advancing = [n for n in numeric if not designs.is_constant(table, n, table.keys(runs))]
+        # A parameter called T changes far less often than the clock does.
+        changes = {n: sum(a != b for a, b in pairwise(table.cells[n])) for n in advancing}
+        advancing = [n for n in advancing if 2 * changes[n] >= max(changes.values())]
         if self.having("tick"):
             pass
         elif advancing or (usual and (len(table) == 1 or not several_rows or not runs)):
