@@ -15,7 +15,7 @@ from visa_agent.targets.python.tools import tidy
 
 _HERE = Path(__file__).parent
 _ADAPTER = "runtime/on_mesa"
-_IMPORT = re.compile(r"^\s*from (\.?[\w.]*) import (\w+)", re.MULTILINE)
+_IMPORT = re.compile(r"^\s*from (\.?[\w.]*) import [\s(]*(\w+)", re.MULTILINE)
 
 
 class _MesaRenderer(Renderer):
