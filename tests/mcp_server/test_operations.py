@@ -155,6 +155,13 @@ def test_bad_input_says_what_to_do(workspace, request_path):
         assert advice in perform(tool, **arguments)["error"], (tool, arguments)
 
 
+def test_a_reply_resumes_the_command_that_asked_for_it(workspace, recorded):
+    waiting = perform("author", sources=["odd.md"], rounds=0)["result"]["request"]["path"]
+    done = perform("submit", request=waiting, reply=recorded[0])["result"]
+    assert (done["status"], done["ok"]) == ("done", True)
+    assert done["files"] == {"spec": "visa-runs/odd/spec.md"}
+
+
 def test_long_text_keeps_both_ends():
     short = clip("start" + "x" * 100_000 + "end")
     assert short.startswith("start") and short.endswith("end") and len(short) < MAX_TEXT + 50
