@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from pathlib import Path
 
+from visa_agent.authoring.earlier_reading import recorded_text
 from visa_agent.authoring.history import History, write_history
 from visa_agent.authoring.repair import repair
 from visa_agent.authoring.review import Advice, review
@@ -54,7 +55,9 @@ def review_file(
     with assistance as (_, conversation):
         for warning in source.warnings:
             progress.warn(warning)
-        return review(spec, source.text, conversation, progress)
+        inputs = {"spec": spec.content()}
+        text = recorded_text(source, "visa-check/review", inputs, conversation, progress)
+        return review(spec, text, conversation, progress)
 
 
 def _serialise(spec: Spec, suffix: str) -> bytes:

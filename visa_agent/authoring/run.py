@@ -6,11 +6,12 @@ from pathlib import Path
 
 from visa_agent.authoring.answers import apply_answers, new_answers
 from visa_agent.authoring.drafting import draft_spec
+from visa_agent.authoring.earlier_reading import claim_for
 from visa_agent.authoring.history import History, Round, read_history, write_history
 from visa_agent.authoring.provenance import Fault, find_faults
 from visa_agent.authoring.repair import DEFAULT_ROUNDS, Repaired, partly_unread, repair
 from visa_agent.authoring.spec_file import free_path, write_spec_file
-from visa_agent.base.files import digest, write_atomic, write_json
+from visa_agent.base.files import write_atomic, write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
@@ -50,7 +51,7 @@ def author(
 
     `revise` may first apply the answers together with what follows from them in later stages.
     """
-    folder.claim(digest(source.text))
+    source = claim_for(source, folder, conversation, progress)
     _write_source(folder, source.text, progress)
     if not folder.spec.exists():
         draft = draft_spec(source, conversation, progress)

@@ -127,6 +127,12 @@ class Conversation:
             return None
 
     @property
+    def recording(self) -> dict[str, Entry]:
+        """The replies that are being replayed, by key. One that is added here is served too."""
+        provider = self._provider
+        return provider.recording.entries if isinstance(provider, ReplayProvider) else {}
+
+    @property
     def tokens_spent(self) -> int:
         return self._ledger.spent
 
@@ -143,7 +149,7 @@ class Conversation:
         schema = reply_schema(reply_type)
         instructions, user = render_step(step, {**context, **inputs})
         system = render_shared("system", instructions=instructions, schema=schema)
-        key = _key(step, inputs, 1)
+        key = request_key(step, inputs, 1)
         return Request(step, key, 1, self._clean(system), self._clean(user), schema)
 
     def _obtain(self, request: Request, transcript: Transcript) -> Entry:
@@ -212,7 +218,7 @@ class Conversation:
         return _storable(text)
 
 
-def _key(step: str, inputs: Mapping[str, object], attempt: int) -> str:
+def request_key(step: str, inputs: Mapping[str, object], attempt: int) -> str:
     return digest_json({"step": step, "inputs": dict(inputs), "attempt": attempt})
 
 
@@ -234,7 +240,7 @@ def _next_request(
         "correction", stop=entry.stop, reply=entry.reply, problems=_first(problems, _PROBLEMS_SENT)
     )
     attempt = request.attempt + 1
-    key = _key(request.step, inputs, attempt)
+    key = request_key(request.step, inputs, attempt)
     return replace(request, key=key, attempt=attempt, correction=correction)
 
 
