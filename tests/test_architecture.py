@@ -12,6 +12,7 @@ LAYERS = [
     ["api"],
     ["commands"],
     ["pipeline"],
+    ["explaining"],
     ["report"],
     ["explanation"],
     ["validation"],

@@ -9,6 +9,7 @@ from visa_agent.commands.check import Check
 from visa_agent.commands.code import Code
 from visa_agent.commands.compare import Compare
 from visa_agent.commands.convert import Convert
+from visa_agent.commands.explain import Explain
 from visa_agent.commands.report import Report
 from visa_agent.commands.reproduce import Reproduce
 from visa_agent.commands.request import Command, parameters
@@ -48,6 +49,7 @@ check = _function("check", Check)
 code = _function("code", Code)
 compare = _function("compare", Compare)
 convert = _function("convert", Convert)
+explain = _function("explain", Explain)
 reproduce = _function("reproduce", Reproduce)
 run = _function("run", Run)
 sweep = _function("sweep", Sweep)

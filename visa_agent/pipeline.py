@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
-from visa_agent import authoring
+from visa_agent import authoring, explaining
 from visa_agent.base.errors import VisaError
-from visa_agent.base.examples import open_example
+from visa_agent.base.examples import Example, example_names, open_example
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
@@ -16,6 +16,7 @@ from visa_agent.codegen.stage import CodeOptions, CodeOutcome, generate_code, re
 from visa_agent.comparison import Comparison, compare
 from visa_agent.comparison.alignment import Against, Aligned, align, check_early
 from visa_agent.experiments.batch import Batch, Experiment
+from visa_agent.explanation.findings import Explanation
 from visa_agent.llm import Conversation, ProviderOptions
 from visa_agent.plan.stage import make_plan, read_plan
 from visa_agent.report import write_report
@@ -38,6 +39,7 @@ class Start:
     folder: RunFolder
     provider: ProviderOptions
     origin: Source | tuple[Spec, Path]
+    example: Example | None = None
 
 
 def start_from(
@@ -53,11 +55,19 @@ def start_from(
         return Start(folder_for(spec, output), provider, (read_spec(spec), spec))
     if example is not None:
         bundled = open_example(example)
-        sources, output = [bundled.description], output or authoring.default_folder([Path(example)])
-        if provider.provider in (None, "replay") and not (provider.transcript or provider.base_url):
-            provider = replace(provider, provider="replay", transcript=bundled.transcript)
+        folder = RunFolder(output or authoring.default_folder([Path(example)]))
+        source = read_sources([bundled.description])
+        return Start(folder, provider_for(example, provider), source, bundled)
     source = read_sources(sources)
     return Start(RunFolder(output or authoring.default_folder(sources)), provider, source)
+
+
+def provider_for(example: str | None, given: ProviderOptions) -> ProviderOptions:
+    """A bundled example is answered from its recording, unless the user names another provider."""
+    named = given.provider not in (None, "replay") or given.transcript or given.base_url
+    if named or example not in example_names():
+        return given
+    return replace(given, provider="replay", transcript=open_example(str(example)).transcript)
 
 
 @dataclass(frozen=True)
@@ -69,6 +79,7 @@ class Options:
     against: Against | None = None
     compile: Literal["auto", "always", "never"] = "auto"
     jobs: int | None = None
+    original: Sequence[Path] = ()
 
 
 @dataclass
@@ -82,6 +93,9 @@ class Reproduction:
     comparison: Comparison | None = None
     """Of the T8 runs alone, as `compare` gives it. The verdict is `validation.agreement`."""
     report: Path | None = None
+    explanation: Explanation | None = None
+    suggestion: str = ""
+    """How to have a difference explained."""
 
     @property
     def succeeded(self) -> bool:
@@ -98,7 +112,9 @@ class Reproduction:
         elif self.code:
             report = self.code.report
             parts.append(f"{self.folder.spec}: {report.passed}/{len(report.rules)} rules pass.")
-        parts += [stage.summary() for stage in (self.code, self.validation) if stage]
+        stages = (self.code, self.validation, self.explanation)
+        parts += [stage.summary() for stage in stages if stage]
+        parts += [self.suggestion] * bool(self.suggestion)
         if self.report:
             parts.append(f"Report: {self.report}")
         return "\n\n".join(parts)
@@ -108,12 +124,36 @@ def reproduce(
     start: Start, options: Options, conversation: Conversation, sandbox: Sandbox, progress: Progress
 ) -> Reproduction:
     done = Reproduction(start.folder)
+    folder, example = start.folder, start.example
     if options.against:
         check_early(options.against)
+    elif example and example.reference:
+        options = replace(options, against=Against([example.reference]))
+    original = explaining.read_original(options.original, progress)
     advance(done, start, options, conversation, sandbox, progress)
+    if example:
+        folder.record(example=example.name)
+    agreement = done.validation.agreement if done.validation else None
+    status = agreement.status if agreement else None
+    if original and done.validation and done.validation.seeds and status != "equivalent":
+        budget = (options.against or Against(())).allowance
+        wishes = explaining.Wishes(options.against, original, budget)
+        batch = Batch(options.seeds, compile=options.compile, jobs=options.jobs)
+        experiment = Experiment(folder, "", batch, sandbox, options.limits)
+        done.explanation = explaining.explain(experiment, wishes, conversation, sandbox, progress)
+    elif options.against and status == "different":
+        done.suggestion = _suggestion(start, options.against)
     progress.stage("Writing the report")
     done.report = write_report(start.folder.root)
     return done
+
+
+def _suggestion(start: Start, against: Against) -> str:
+    """An example's original is copied out, so that the user can read it and name it."""
+    if not (start.example and start.example.reference in against.paths):
+        return explaining.suggestion(start.folder, against)
+    reference, code = start.example.copy_original(start.folder.root / "original")
+    return explaining.suggestion(start.folder, replace(against, paths=[reference]), code)
 
 
 def advance(

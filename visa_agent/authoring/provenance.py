@@ -14,6 +14,8 @@ from visa_agent.spec.numbers import NUMERIC_CELLS, possible_numbers, stated_numb
 from visa_agent.spec.table_definitions import BY_FIELD, TABLES
 
 ASSUMED = "assumed"
+ADOPTED = "Adopted reading"
+"""The Kind of a row of the Assumptions annex that `explain --adopt` wrote."""
 MAX_CITED_LINES = 120
 
 # Formulas count, halve, square and take percentages without the source spelling that out.
@@ -71,6 +73,11 @@ def span_problem(spans: list[range], lines: list[str]) -> str | None:
             )
             return f"cites {cited}, but the source has lines 1-{len(lines)}"
     return None
+
+
+def adopted_readings(spec: Spec | None) -> list[str]:
+    """The spec itself says so, and goes on saying so wherever it is built again."""
+    return [row.concerns for row in spec.assumptions if row.kind == ADOPTED] if spec else []
 
 
 def cited_rows(spec: Spec) -> Iterator[tuple[str, int, Cells]]:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from visa_agent.base.bundled import bundled
 from visa_agent.base.errors import VisaError
+from visa_agent.base.files import write_atomic
 
 
 @dataclass(frozen=True)
@@ -12,6 +13,21 @@ class Example:
     name: str
     description: Path
     transcript: Path
+
+    @property
+    def reference(self) -> Path | None:
+        """Its original's runs, if it comes with an original."""
+        runs = self.description.parent / "original" / "runs.csv"
+        return runs if runs.exists() else None
+
+    def copy_original(self, folder: Path) -> tuple[Path, list[Path]]:
+        """Returns where the runs and the code now are. A file that is there already stays."""
+        original = self.description.parent / "original"
+        names = ["runs.csv", *sorted(path.name for path in original.glob("*.py"))]
+        for name in names:
+            if not (folder / name).exists():
+                write_atomic(folder / name, (original / name).read_bytes())
+        return folder / names[0], [folder / name for name in names[1:]]
 
 
 def example_names() -> list[str]:

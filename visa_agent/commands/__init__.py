@@ -17,6 +17,7 @@ NAMES = (
     "code",
     "run",
     "validate",
+    "explain",
     "compare",
     "report",
     "sweep",

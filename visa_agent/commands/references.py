@@ -15,6 +15,15 @@ if TYPE_CHECKING:
 
 _REFERENCE = "Reference"
 
+Original = Annotated[
+    Paths,
+    Option(
+        "The original's code. It is read only to explain a difference, never to write the spec.",
+        "FILE...",
+        panel=_REFERENCE,
+    ),
+]
+
 
 @dataclass(frozen=True, kw_only=True)
 class Matching:

@@ -9,8 +9,9 @@ from visa_agent.base import defaults
 from visa_agent.base.progress import Progress
 from visa_agent.commands.check import brief_check
 from visa_agent.commands.code import Coding
+from visa_agent.commands.explain import brief_explanation
 from visa_agent.commands.options import Rounds, Running, SeedCount, Sources
-from visa_agent.commands.references import Agreeing
+from visa_agent.commands.references import Agreeing, Original
 from visa_agent.commands.request import Account, Command, Option
 from visa_agent.commands.validate import brief_validation, validation_files
 from visa_agent.commands.values import StrPath, optional_path, paths
@@ -31,6 +32,7 @@ class Reproduce(Agreeing, Coding, Running, Command["Reproduction"]):
     example: Annotated[
         str | None, Option("Replay a bundled example instead, such as rebellion.", "NAME")
     ] = None
+    original: Original = ()
     seeds: SeedCount = defaults.SEEDS
     rounds: Rounds = defaults.SPEC_ROUNDS
 
@@ -48,6 +50,7 @@ class Reproduce(Agreeing, Coding, Running, Command["Reproduction"]):
             self.reference(),
             self.compile,
             self.jobs,
+            paths(self.original),
         )
         sandbox = self.sandbox()
         with self.conversing(start.folder, progress, start.provider) as conversation:
@@ -64,6 +67,9 @@ class Reproduce(Agreeing, Coding, Running, Command["Reproduction"]):
         if result.validation:
             written += validation_files(folder, result.validation)
             brief |= brief_validation(result.validation)
+        if result.explanation:
+            written.append(folder.explanation)
+            brief |= brief_explanation(result.explanation)
         if result.comparison:
             written.append(folder.comparison)
             brief["comparison"] = result.comparison.status

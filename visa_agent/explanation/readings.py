@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
-from typing import Any, Literal
+from typing import Any
 
 from visa_agent.authoring.listing import number_lines
 from visa_agent.authoring.named_cells import is_blank
@@ -12,12 +12,11 @@ from visa_agent.base.files import digest
 from visa_agent.base.plurals import counted
 from visa_agent.base.progress import Progress
 from visa_agent.explanation.citations import Documents, citation_problems
+from visa_agent.explanation.findings import Origin
 from visa_agent.explanation.proposals import Proposal, Proposals, Settled
 from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.variants import Checker, Unfit, Version, structural_variants
 from visa_agent.variants.briefing import briefing, identity
-
-Origin = Literal["original", "description", "structure"]
 
 MOST_PROPOSED = 24
 MOST_STRUCTURAL = 80
@@ -92,9 +91,16 @@ class Gatherer:
             Proposal(**dict(one), question=f"Is this so in the original? {one.text}")
             for one in structural_variants(self.base)
         ]
+        # Whoever answers may remember, so the description is read before the original is shown.
+        judged = self._ask("description", [one.text for one in made[:MOST_STRUCTURAL]], catalogue)
         if self.documents.original:
-            self._ask("original", [], catalogue)
-        self._ask("description", [one.text for one in made[:MOST_STRUCTURAL]], catalogue)
+            judged = self._ask("original", [], catalogue) + judged
+        for proposal, origin, outcome in judged:
+            if isinstance(outcome, Version):
+                catalogue.add(proposal, origin, outcome)
+            else:
+                why = outcome[0] if outcome else "it could not be written as a change to the model"
+                catalogue.set_aside(proposal, origin, why)
         self.progress.stage(f"Checking {counted(len(made), 'structural reading')}")
         for proposal in made[:MOST_STRUCTURAL]:
             try:
@@ -116,22 +122,24 @@ class Gatherer:
             raise Unfit(problems)
         return version
 
-    def _ask(self, origin: Origin, structural: list[str], catalogue: Catalogue) -> None:
+    def _ask(
+        self, origin: Origin, structural: list[str], catalogue: Catalogue
+    ) -> list[tuple[Proposal, Origin, Version | list[str]]]:
         if self.conversation is None:
             catalogue.left_out.append(f"{_NOT_ASKED[origin]}, because of --no-model.")
-            return
+            return []
         self.progress.stage(f"Asking for readings from the {origin}")
         try:
             reply = self._request(origin, structural)
         except NoUsableReply as failure:
             catalogue.left_out.append(f"{_NOT_ASKED[origin]}: {failure.problems[0]}")
-            return
+            return []
         if reply is None:
             catalogue.left_out.append(
                 f"{_NOT_ASKED[origin]}: there is no language model, and no saved reply. "
                 "Add --provider to have that done."
             )
-            return
+            return []
         catalogue.settled += reply.settled
         proposals = {one.id: one for one in reply.readings}
         judged = {name: self._judged(one, origin) for name, one in proposals.items()}
@@ -144,12 +152,7 @@ class Gatherer:
             for one in self._mended(origin, structural, number, faults):
                 if isinstance(judged.get(one.id), list):
                     proposals[one.id], judged[one.id] = one, self._judged(one, origin)
-        for name, outcome in judged.items():
-            if isinstance(outcome, Version):
-                catalogue.add(proposals[name], origin, outcome)
-            else:
-                why = outcome[0] if outcome else "it could not be written as a change to the model"
-                catalogue.set_aside(proposals[name], origin, why)
+        return [(proposals[name], origin, outcome) for name, outcome in judged.items()]
 
     def _judged(self, proposal: Proposal, origin: Origin) -> Version | list[str]:
         """Its version, or its problems. A difference that is only reported has neither."""

@@ -83,6 +83,11 @@ def conversing(
             progress.note(usage)
 
 
+def saved_replies(folder: RunFolder, progress: Progress) -> Conversation:
+    """A conversation that asks nobody, whatever keys are set."""
+    return Conversation(_Nobody(), folder, progress)
+
+
 def _implied_provider(options: ProviderOptions) -> str:
     if options.transcript:
         return "replay"

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from visa_agent.authoring.provenance import adopted_readings
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import RunFolder
@@ -63,7 +64,7 @@ def conclude(folder: RunFolder, validation: Validation, agreement: Agreement | N
         validation.criteria,
         agreement or standing_agreement(folder),
         flawed=bool(validation.warnings) or not (spec and check_spec(spec).all_pass),
-        readings=len(folder.recall("readings") or []),
+        readings=len(adopted_readings(spec)),
         stale=[SPEC_CHANGED] * bool(spec and made_for and made_for != spec_digest(spec)),
     )
     concluded = Conclusion(**vars(validation), agreement=agreement, headline=headline(findings))

@@ -66,6 +66,11 @@ def revise(folder: RunFolder, conversation: Conversation, progress: Progress) ->
         install(folder, built, language)
 
 
+def source_of(folder: RunFolder) -> str | None:
+    """None for a model that began from a spec."""
+    return read_text(folder.source, MAX_STORED_BYTES) if folder.source.exists() else None
+
+
 def _as_built(folder: RunFolder) -> Version | None:
     """With the plan as it now stands, which the user may have edited for the new spec."""
     try:
@@ -144,9 +149,8 @@ class _Reviser:
             return None
 
     def _revised(self, revision: Revision) -> Version:
-        source = self.folder.source
-        text = read_text(source, MAX_STORED_BYTES) if source.exists() else None
-        spec = patched_spec(self.spec, revision.edits, text) if revision.edits else self.spec
+        source = source_of(self.folder)
+        spec = patched_spec(self.spec, revision.edits, source) if revision.edits else self.spec
         return self.base.following(spec, [revision])
 
     def _problems(self, revision: Revision, answers: list[str]) -> list[str]:

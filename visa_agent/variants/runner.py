@@ -2,7 +2,7 @@
 
 import shutil
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -94,7 +94,7 @@ class VariantRunner:
                 parts = self._parts[version.digest] = parts_of(version)
                 self._frames[parts.frame].append(version)
 
-    def run(self, requests: Iterable[Request]) -> Iterator[tuple[Version, Result]]:
+    def run(self, requests: Iterable[Request]) -> Generator[tuple[Version, Result], None, None]:
         """A result for each request, as they come. A version that fails is not run further."""
         pending: dict[str, list[Request]] = defaultdict(list)
         failed: dict[str, VisaError] = {}

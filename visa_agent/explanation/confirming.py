@@ -1,0 +1,116 @@
+"""Puts what a search found to the rest of the reference, with seeds that it never used."""
+
+from dataclasses import dataclass, field, replace
+
+from visa_agent.base.plurals import counted
+from visa_agent.comparison.agreement import Agreement, Bench
+from visa_agent.comparison.alignment import Aligned
+from visa_agent.explanation.findings import Status
+from visa_agent.explanation.search import AS_WRITTEN, Choice, Outcome
+from visa_agent.explanation.splitting import Split
+from visa_agent.explanation.workshop import Workshop
+
+FRESH_SEEDS = 10_000
+"""So far above the search's first seed, the confirmation's begin."""
+_MOST_ATTEMPTS = 3
+_SHARE_EACH = 0.15
+# The share of the gap that may be left, where readings are named without agreement being shown.
+_NARROWED = 2 / 3
+
+
+@dataclass(frozen=True)
+class Confirmed:
+    status: Status
+    reason: str
+    before: Agreement
+    after: Agreement | None = None
+    chosen: Choice = AS_WRITTEN
+    rivals: list[Choice] = field(default_factory=list)
+    also: Choice = AS_WRITTEN
+    """What else the original's code shows, with which the model still agrees."""
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Confirmation:
+    workshop: Workshop
+    whole: Aligned
+    split: Split
+    first_seed: int
+    _verdicts: dict[tuple[Choice, bool], Agreement] = field(default_factory=dict)
+
+    def of(self, outcome: Outcome, at_first: Agreement, cited: Choice) -> Confirmed:
+        if not outcome.finalists:
+            return Confirmed("unexplained", "No set of the readings closes the gap.", at_first)
+        before = self._verdict(AS_WRITTEN)
+        attempts = list(
+            dict.fromkeys([*outcome.finalists[:2], outcome.unpruned or outcome.finalists[0]])
+        )
+        tried: list[Choice] = []
+        for choice in attempts[:_MOST_ATTEMPTS]:
+            tried.append(choice)
+            if self._verdict(choice).status != "different":
+                break
+        chosen = min(
+            tried,
+            key=lambda one: (self._verdict(one).status == "different", self._verdict(one).distance),
+        )
+        after = self._verdict(chosen)
+        notes = [self.split.description]
+        if len(tried) > 1:
+            notes.append(f"{counted(len(tried), 'set')} of readings were put to the rest of it.")
+        if before.status == "equivalent" or not after.distance < _NARROWED * before.distance:
+            reason = "No set of the readings that fitted the searched runs held up on the others."
+            return Confirmed("unexplained", reason, at_first, notes=notes)
+        status, reason = self._judged(chosen, outcome.agrees)
+        found = Confirmed(status, reason, before, after, chosen, notes=notes)
+        if after.status == "different":
+            return found
+        rivals = [one for one in outcome.finalists if one != chosen and not one <= chosen]
+        rivals = [one for one in rivals if self._verdict(one).status != "different"]
+        return replace(
+            found, rivals=rivals, also=self._also(chosen, [outcome.unpruned, cited], cited)
+        )
+
+    def _judged(self, chosen: Choice, fitted: bool) -> tuple[Status, str]:
+        after, readings = self._verdict(chosen), counted(len(chosen), "reading")
+        if after.status == "different" or not fitted:
+            left = (
+                after.reason if after.status == "different" else "The searched runs still differ."
+            )
+            return "partly", f"With {readings} the gap narrows, but does not close. {left}"
+        if self.split.kept_back is None:
+            return "partly", (
+                f"With {readings} no difference is found, but the reference is too small to keep "
+                "a part of it back, so that cannot be confirmed."
+            )
+        if after.status == "equivalent":
+            return "explained", (
+                f"With {readings} the model is equivalent to the part of the reference that was "
+                "not searched, on fresh seeds."
+            )
+        if after.reference_too_small and self._verdict(chosen, whole=True).status == "equivalent":
+            return "explained", (
+                f"With {readings} the model is equivalent to the whole reference on fresh seeds. "
+                "The part that was not searched shows no difference, but is too small by itself."
+            )
+        return "partly", f"With {readings} agreement is not shown. {after.reason}"
+
+    def _also(self, chosen: Choice, wider: list[Choice], cited: Choice) -> Choice:
+        """This reference may not need them, and another may."""
+        wider = sorted({one & cited | chosen for one in wider} - {chosen}, key=len, reverse=True)
+        for choice in filter(self.workshop.version, wider):
+            if self._verdict(choice).status in ("equivalent", self._verdict(chosen).status):
+                return choice - chosen
+        return AS_WRITTEN
+
+    def _verdict(self, choice: Choice, whole: bool = False) -> Agreement:
+        if (choice, whole) not in self._verdicts:
+            named = ", ".join(self.workshop.ordered(choice)) or "the model as it is"
+            self.workshop.progress.stage(f"Confirming on fresh seeds: {named:.200}")
+            aligned = self.whole if whole else self.split.kept_back or self.whole
+            budget = self.workshop.spending.portion(_SHARE_EACH)
+            aligned = replace(aligned, against=replace(aligned.against, budget=budget))
+            bench = Bench(aligned, self.workshop.runs_of(choice))
+            self._verdicts[choice, whole] = bench.decide(first_seed=self.first_seed + FRESH_SEEDS)
+        return self._verdicts[choice, whole]

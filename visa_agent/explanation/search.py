@@ -1,0 +1,255 @@
+"""Looks for the smallest set of readings under which a model agrees with a reference.
+
+Every set gets a few runs, and only those that may still be the best get more.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations, islice
+from typing import Protocol
+
+from visa_agent.base.plurals import counted
+
+Choice = frozenset[str]
+"""The IDs of a set of readings."""
+AS_WRITTEN: Choice = frozenset()
+
+MOST_ADDED = 5
+_BEAM = 2
+_FEWEST_KEPT = 4
+_MOST_PREDICTED = 12
+_MOST_PAIRED = 10
+_MOST_RIVALS = 4
+# Where no set agrees, a reading is kept only if it shrinks the gap to this share, since among
+# dozens some will shrink it a little by luck. One that the original's code shows needs less.
+_WORTH_GUESSED, _WORTH_CITED = 0.7, 0.95
+
+
+@dataclass(frozen=True)
+class Fit:
+    distance: float
+    """From the reference, in SDs between runs."""
+    noise: float
+    """About the standard error of the distance."""
+    gaps: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    """For each output at each setting: its signed gap, and the scale to read that on."""
+
+    def improves_on(self, other: "Fit") -> bool:
+        return self.distance < 0.95 * other.distance - self.noise
+
+    def could_match(self, other: "Fit") -> bool:
+        """Whether it may really be as close. A large distance is no surer than its SDs are."""
+        return self.distance <= other.distance * (1 + self.noise) + 2 * self.noise
+
+
+class Trials(Protocol):
+    @property
+    def levels(self) -> int: ...
+
+    def can_make(self, choice: Choice) -> bool: ...
+
+    def measure(self, choices: Iterable[Choice], level: int) -> dict[Choice, Fit]:
+        """A higher level takes more runs. Leaves out what fails, or is beyond the budget."""
+
+    def agrees(self, choice: Choice) -> bool:
+        """Whether the highest level finds no difference."""
+
+    def announce(self, text: str) -> None: ...
+
+
+@dataclass(frozen=True)
+class Outcome:
+    finalists: list[Choice]
+    """Sets that agree, the likeliest first. If none does, the closest that earns its size."""
+    agrees: bool
+    unpruned: Choice = AS_WRITTEN
+    """The set that agreed before readings were taken out of it."""
+
+
+@dataclass
+class Search:
+    trials: Trials
+    readings: Sequence[str]
+    """Those with the best grounds first."""
+    cited: Choice = AS_WRITTEN
+    """Those that the original's code shows."""
+    best: dict[Choice, Fit] = field(default_factory=dict)
+    """Every set that was tried, at the highest level that it reached."""
+    _leaders: list[Choice] = field(default_factory=list)
+
+    def run(self) -> Outcome:
+        self._race([AS_WRITTEN])
+        found = self._from_the_original() or self._forward() or self._in_pairs()
+        if not found:
+            return Outcome(self._closest(), agrees=False)
+        smallest = self._pruned(found)
+        if not smallest:
+            return Outcome([], agrees=False)
+        finalists = sorted({smallest, *self._rivals(smallest)}, key=self._preference)
+        return Outcome(finalists[: _MOST_RIVALS + 1], True, found)
+
+    def _measure(self, choices: Iterable[Choice], level: int) -> dict[Choice, Fit]:
+        fits = self.trials.measure(dict.fromkeys(choices), level)
+        for one, fit in fits.items():
+            if one not in self.best or fit.noise <= self.best[one].noise:
+                self.best[one] = fit
+        return fits
+
+    def _race(self, choices: Iterable[Choice], to_beat: Fit | None = None) -> list[Choice]:
+        """Those that reach the highest level, the closest first."""
+        running = list(choices)
+        for level in range(self.trials.levels):
+            fits = self._measure(running, level)
+            running = sorted(fits, key=lambda one: (fits[one].distance, len(one)))
+            if running and level < self.trials.levels - 1:
+                bars = [fits[running[0]], *filter(None, [to_beat])]
+                close = [one for one in running if all(map(fits[one].could_match, bars))]
+                running = close[: max(_FEWEST_KEPT, len(fits) // 2)] if level else close
+        self._leaders += running
+        return running
+
+    def _agreeing(self, leaders: Sequence[Choice]) -> Choice | None:
+        return next((one for one in leaders[:_FEWEST_KEPT] if self.trials.agrees(one)), None)
+
+    def _all_cited(self) -> Choice:
+        """As many of them as go together."""
+        together = AS_WRITTEN
+        for name in self.readings:
+            if name in self.cited and self._measure([frozenset([name])], 0):
+                together |= {name} if self.trials.can_make(together | {name}) else AS_WRITTEN
+        return together
+
+    def _from_the_original(self) -> Choice | None:
+        """What its code shows outranks anything else that happens to give the same results."""
+        if not self.cited:
+            return None
+        self.trials.announce("Trying all that the original's code shows")
+        self._measure([frozenset([name]) for name in self.readings if name in self.cited], 0)
+        if not (together := self._all_cited()):
+            return None
+        leaders = self._race([together])
+        # Some may be misread, or clash with another that is right.
+        while leaders and not self._agreeing(leaders):
+            together, bar = leaders[0], self.best[leaders[0]]
+            others = [together - {name} for name in sorted(together) if len(together) > 1]
+            absent = sorted(self.cited - together)
+            others += [
+                together - {old} | {new}
+                for new in absent
+                if not self.trials.can_make(together | {new})
+                for old in sorted(together)
+            ]
+            leaders = self._race(others, bar)
+            if leaders and not self.best[leaders[0]].improves_on(bar):
+                break
+        return self._agreeing(leaders)
+
+    def _forward(self) -> Choice | None:
+        beam = list(dict.fromkeys([AS_WRITTEN, *self._ranked(self._leaders)[:1]]))
+        for size in range(1, MOST_ADDED + 1):
+            grown = [one | {name} for one in beam for name in self.readings if name not in one]
+            predicted = list(self._predicted(size)) if size > 1 else []
+            choices = [
+                one for one in dict.fromkeys([*predicted, *grown]) if one not in self._leaders
+            ]
+            self.trials.announce(
+                f"Round {size} of the search: {counted(len(choices), 'set')} of readings"
+            )
+            record = self._ranked(self._leaders)[:1]
+            bar = self.best[record[0]] if record and size > 1 else None
+            leaders = self._race(choices, bar)
+            if found := self._agreeing(leaders):
+                return found
+            # The second round is always run, since two causes may each make things worse alone.
+            if not leaders or (bar and not self.best[leaders[0]].improves_on(bar)):
+                return None
+            beam = leaders[:_BEAM]
+        return None
+
+    def _ranked(self, choices: Iterable[Choice]) -> list[Choice]:
+        return sorted(dict.fromkeys(choices), key=lambda one: (self.best[one].distance, len(one)))
+
+    def _shifts(self) -> dict[str, list[float]]:
+        """What each reading does alone to each gap, the largest first."""
+        gaps = self.best[AS_WRITTEN].gaps if AS_WRITTEN in self.best else {}
+        shifts = {
+            name: [
+                (fit.gaps.get(key, (gap,))[0] - gap) / scale for key, (gap, scale) in gaps.items()
+            ]
+            for name in self.readings
+            if (fit := self.best.get(frozenset([name])))
+        }
+        return dict(sorted(shifts.items(), key=lambda entry: -math.hypot(*entry[1])))
+
+    def _predicted(self, size: int) -> Iterator[Choice]:
+        """The sets that would close the gaps best if their effects added up."""
+        shifts = dict(islice(self._shifts().items(), 60 // size))
+        gaps = [gap / scale for gap, scale in self.best[AS_WRITTEN].gaps.values()] if shifts else []
+
+        def left(names: Sequence[str]) -> float:
+            return math.hypot(*map(sum, zip(gaps, *(shifts[name] for name in names), strict=True)))
+
+        choices = map(frozenset, sorted(combinations(shifts, size), key=left))
+        return islice(
+            filter(self.trials.can_make, islice(choices, 5 * _MOST_PREDICTED)), _MOST_PREDICTED
+        )
+
+    def _in_pairs(self) -> Choice | None:
+        """For causes whose effects do not add up, or that have none alone."""
+        strongest = list(self._shifts())[: _MOST_PAIRED // 2]
+        names = list(dict.fromkeys([*strongest, *self.readings]))[:_MOST_PAIRED]
+        pairs = [one for one in map(frozenset, combinations(names, 2)) if one not in self.best]
+        self.trials.announce(f"Trying {counted(len(pairs), 'further pair')} of readings")
+        record = [self.best[one] for one in self._ranked(self._leaders)[:1]]
+        return self._agreeing(self._race(pairs, *record))
+
+    def _pruned(self, choice: Choice) -> Choice:
+        self.trials.announce("Taking out the readings that are not needed")
+        whole = self.best[choice]
+        smaller = {choice - {name}: name for name in sorted(choice)}
+        fits = self._measure(smaller, 1)
+        for name in [smaller[one] for one in sorted(fits, key=lambda one: fits[one].distance)]:
+            if self._as_good([choice - {name}], whole):
+                choice -= {name}
+        return choice
+
+    def _as_good(self, choices: Iterable[Choice], other: Fit) -> list[Choice]:
+        leaders = self._race(choices, other)[: _MOST_RIVALS + 1]
+        return [
+            one for one in leaders if self.best[one].could_match(other) and self.trials.agrees(one)
+        ]
+
+    def _rivals(self, chosen: Choice) -> list[Choice]:
+        """Sets that are no larger and agree as well: one reading, or an exchange of one."""
+        self.trials.announce("Looking for other readings that give the same results")
+        others = [name for name in self.readings if name not in chosen]
+        singles = [frozenset([name]) for name in others]
+        self._measure(singles, 0)
+        shifts, exchanges = self._shifts(), []
+        for old in sorted(chosen & shifts.keys()) if len(chosen) > 1 else []:
+            alike = sorted(
+                shifts.keys() - chosen, key=lambda new: (math.dist(shifts[old], shifts[new]), new)
+            )
+            exchanges += [chosen - {old} | {new} for new in alike[:_FEWEST_KEPT]]
+        return self._as_good([*singles, *exchanges], self.best[chosen])
+
+    def _preference(self, choice: Choice) -> tuple[object, ...]:
+        """What the code shows, then the smaller set, a plainly closer one, and better grounds."""
+        fit = self.best[choice]
+        grounds = sorted(map(self.readings.index, choice))
+        return len(choice - self.cited), len(choice), round(fit.distance / fit.noise), grounds
+
+    def _closest(self) -> list[Choice]:
+        def cost(choice: Choice) -> float:
+            fit, guessed = self.best[choice], len(choice - self.cited)
+            worth = _WORTH_GUESSED**guessed * _WORTH_CITED ** (len(choice) - guessed)
+            return (fit.distance + fit.noise) / worth
+
+        best = min(self._leaders or [AS_WRITTEN], key=lambda one: cost(one) if one else math.inf)
+        while best:
+            smaller = self._race([best - {name} for name in sorted(best)])
+            if not smaller or cost(least := min(smaller, key=cost)) > cost(best):
+                break
+            best = least
+        return [best] if best and AS_WRITTEN in self.best and cost(best) < cost(AS_WRITTEN) else []
