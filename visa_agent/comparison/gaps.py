@@ -14,6 +14,8 @@ from visa_agent.scoring.samples import Array
 
 FEWEST_TO_AGREE = 5
 """Fewer runs of a random model say too little of their own spread."""
+ENOUGH_TO_DETECT = 20
+"""With fewer runs in all, a difference of half the default margin would mostly go unseen."""
 DETAIL_SDS = 2.0
 """The least margin of the shape and the course, which have far more features than the level."""
 
@@ -78,6 +80,7 @@ class Gaps:
         common = [2 * side.n >= side.n.max() for side in (self.ours, self.theirs)]
         self._held = features.main | (common[0] & common[1] & np.isfinite(self.gap))
         self.margin, self.tolerance = self._widths(margin)
+        self._is_default = margin is None
 
     def bound(self, alpha: float) -> Array:
         """The largest gaps, either way, that are not ruled out at this one-sided level."""
@@ -88,6 +91,11 @@ class Gaps:
 
     def within(self, alpha: float) -> Flags:
         return np.asarray((self.bound(alpha) <= self.margin) | ~self._held)
+
+    def can_detect(self, runs: int) -> bool:
+        """The default margin is wide, and safe only if a smaller difference would have shown."""
+        is_sharp = bool(4 * self.error[0] <= self.margin[0])
+        return runs >= ENOUGH_TO_DETECT or is_sharp or not self._is_default
 
     @property
     def counts(self) -> Flags:

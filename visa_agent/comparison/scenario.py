@@ -46,8 +46,8 @@ def compare_scenario(
     for part, finding in zip(outputs, test.findings, strict=True):
         status: Status = "inconclusive" if doubts else "alike"
         gaps = gaps_between_runs(part, len(a), margins.of(part.output))
-        # The margin is wide, so equivalence also takes runs enough to have found a difference.
-        enough = min(len(a), len(b)) >= FEWEST_TO_AGREE
+        fewer = min(len(a), len(b))
+        enough = fewer >= FEWEST_TO_AGREE and gaps.can_detect(fewer)
         within = enough and bool(gaps.within(alpha).all())
         results.append(
             OutputComparison(

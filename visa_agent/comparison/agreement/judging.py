@@ -27,10 +27,13 @@ ERROR_RATE = 0.05
 
 @dataclass(frozen=True)
 class Rates:
-    """The parts of the two error rates that one look may spend."""
+    """The parts of the two error rates that one look may spend.
 
-    different: float = ERROR_RATE
-    equivalent: float = ERROR_RATE
+    The wholes are below the 5% that is promised, which leaves room for skewed outputs.
+    """
+
+    different: float = 0.03
+    equivalent: float = 0.04
     """0 at a look with too few of our runs to have found a difference."""
     suspicion: float = ERROR_RATE
     """A p-value up to this withholds `equivalent`, even where it does not give `different`."""
@@ -49,10 +52,15 @@ class _Judge:
     def __init__(self, look: Look, rates: Rates) -> None:
         self._look, self._rates = look, rates
         self._signals = look.signals()
-        self._alpha = rates.equivalent or ERROR_RATE
+        self._alpha = rates.equivalent or Rates.equivalent
         self._exact = all(setting.is_exact for setting in look.settings)
+        runs = sum(setting.reference_runs for setting in look.settings)
+        self._enough = self._exact or all(
+            self._has_enough(setting) and all(cell.gaps.can_detect(runs) for cell in setting.cells)
+            for setting in look.settings
+        )
         self._within = {
-            cell: self._has_enough(setting) and bool(cell.gaps.within(self._alpha).all())
+            cell: self._enough and bool(cell.gaps.within(self._alpha).all())
             for setting in look.settings
             for cell in setting.cells
         }
@@ -96,8 +104,7 @@ class _Judge:
         return self._signals.by_cell.get(cell, NO_SIGNAL).p
 
     def _has_enough(self, setting: Measured) -> bool:
-        enough = 2 if self._look.terms.of_means else FEWEST_TO_AGREE
-        return self._exact or setting.reference_runs >= enough
+        return setting.reference_runs >= (2 if self._look.terms.of_means else FEWEST_TO_AGREE)
 
     def _status(self, cell: Cell) -> Status:
         if self._p(cell) <= self._rates.different:
@@ -176,7 +183,7 @@ class _Judge:
 
     def _reference_is_too_small(self) -> bool:
         """Whether the reference's own noise, more than ours, keeps an interval from fitting."""
-        if not all(map(self._has_enough, self._look.settings)):
+        if not self._enough:
             return True
         return any(
             2 * gaps.theirs.variance[0] / gaps.theirs.n[0] >= gaps.error[0] ** 2
@@ -195,7 +202,7 @@ class _Judge:
         outside = [cell for cell, within in self._within.items() if not within]
         if not outside:
             return f"{ours.capitalize()} of ours could have missed a difference. Raise --budget."
-        if not all(map(self._has_enough, settings)):
+        if not self._enough:
             return f"The reference is too small to show equivalence: it has {runs}."
         worst = max(outside, key=lambda cell: _excess(cell, self._alpha).max())
         at = int(_excess(worst, self._alpha).argmax())

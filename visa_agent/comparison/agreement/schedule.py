@@ -11,7 +11,7 @@ MOST_SEEDS = 1000
 FEWEST_SEEDS_TO_AGREE = 20
 _STEPS = (30, 100, 300)
 _AMPLE = 100
-_EARLY = Rates(different=0.0075, equivalent=0.0075, suspicion=0.2)
+_EARLY = Rates(different=0.005, equivalent=0.005, suspicion=0.2)
 
 
 def planned_looks(first: int, reference_runs: int) -> list[int]:

@@ -1,6 +1,7 @@
 """As much of an alignment as names give, with no language model."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,6 +24,7 @@ from visa_agent.spec.formats import to_markdown
 
 _TIME = frozenset("step tick year day week month time iteration period generation round".split())
 _LIMIT = frozenset("max simulate simulation sim run limit total num n number stop end".split())
+_COUNT = re.compile(r"len\((\w+)\)|count\(\w+\.\w+ == ['\"](\w+)['\"] for \w+ in \w+\)")
 _HORIZON = frozenset({"horizon", "duration"})
 
 
@@ -36,12 +38,16 @@ def parameter_spellings(model: OurModel) -> dict[str, Spellings]:
 
 
 def output_spellings(model: OurModel) -> dict[str, Spellings]:
-    return {
-        one.name: Spellings([one.name, one.row.indicator], one.row.symbol)
-        if one.row
-        else Spellings([one.name])
-        for one in model.blueprint.measures
-    }
+    """An output that counts the agents of one type or state also goes by that name."""
+    found = {}
+    for one in model.blueprint.measures:
+        counts = _COUNT.fullmatch(model.measures[one.name].expression.strip())
+        names = [one.name, *filter(None, counts.groups() if counts else ())]
+        row = one.row
+        found[one.name] = (
+            Spellings([*names, row.indicator], row.symbol) if row else Spellings(names)
+        )
+    return found
 
 
 def with_known_roles(reference: Reference, model: OurModel) -> Reference:
@@ -51,6 +57,8 @@ def with_known_roles(reference: Reference, model: OurModel) -> Reference:
     ]
     settings = match_headings(guessed, parameter_spellings(model), spelling.DESCRIBING)
     outputs = match_headings(guessed, output_spellings(model), spelling.COUNTING)
+    settings = {name: one for name, one in settings.items() if name not in model.measures}
+    outputs = {name: one for name, one in outputs.items() if name not in model.names.parameters}
     roles: dict[str, Role] = dict.fromkeys(outputs.keys() - settings.keys(), "output")
     for name in settings.keys() - outputs.keys():
         if name in reference.named("setting") or settings[name].sure:

@@ -6,7 +6,7 @@ from visa_agent.comparison.alignment.spelling import Spellings, match_headings
 from visa_agent.plan.blueprint import AgentClass, Blueprint, Field
 
 _NAME = r"[\w?%.-]+"
-_COUNT = re.compile(rf"count ({_NAME})(?: with ?\[ ?(not )?({_NAME}) ?\])?")
+_COUNT = re.compile(rf'count ({_NAME})(?: with ?\[ ?(not )?({_NAME})(?: = "(\w+)")? ?\])?')
 _SUMMARY = re.compile(
     rf"(mean|sum|min|max|median|standard-deviation) ?\[ ?({_NAME}) ?\] ?of ({_NAME})"
 )
@@ -19,8 +19,13 @@ def translate_reporter(heading: str, blueprint: Blueprint) -> str | None:
         agents = _class_of(found[1], blueprint)
         if agents and not found[3]:
             return f"len({agents.name})"
-        if agents and (flag := _field_of(found[3], agents)) and str(flag.type) == "bool":
-            return f"count({found[2] or ''}one.{flag.name} for one in {agents.name})"
+        field = _field_of(found[3], agents) if agents else None
+        if agents and field and str(field.type) == ("str" if found[4] else "bool"):
+            label = f"'{found[4]}'" if found[4] else ""
+            # A label that our model spells otherwise would count nobody.
+            if label in blueprint.plan.model_dump_json():
+                test = f"{found[2] or ''}one.{field.name}" + f" == {label}" * bool(label)
+                return f"count({test} for one in {agents.name})"
     elif (found := _SUMMARY.fullmatch(text)) and (agents := _class_of(found[3], blueprint)):
         field = _field_of(found[2], agents)
         if field and str(field.type) in ("int", "float"):
