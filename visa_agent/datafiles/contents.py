@@ -7,13 +7,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
-from visa_agent.base.decoding import NotText, decode_text
+from visa_agent.base.decoding import NotText
 from visa_agent.base.errors import VisaError
 from visa_agent.base.plurals import listed
 from visa_agent.base.safe_xml import parse_xml
 from visa_agent.datafiles.layout import MAX_ROWS, damaged, too_many
 from visa_agent.datafiles.networks import Graph, read_graphml
-from visa_agent.datafiles.opening import read_unpacked, split_part
+from visa_agent.datafiles.opening import read_unpacked, split_part, text_of
 from visa_agent.datafiles.rasters import Raster, is_esri_grid, is_tiff, read_esri_grid, read_geotiff
 from visa_agent.datafiles.resources import resources
 from visa_agent.datafiles.shapes import (
@@ -70,7 +70,7 @@ def contents_of(
     if is_workbook(content):
         return read_workbook(content, name, part)
     try:
-        text = decode_text(content, name)
+        text = text_of(content, name, notes)
     except NotText:
         raise NotText(f"{name} is a binary file of an unknown form. Give {_FORMS}.") from None
     if re.match(r"\s*<[?!a-zA-Z]", text):

@@ -6,14 +6,14 @@ from xml.etree.ElementTree import Element
 
 from visa_agent.base.errors import VisaError
 from visa_agent.datafiles.layout import Layout, table_of
-from visa_agent.runtime.delimited import Sheet, Table, is_comment, table_under
+from visa_agent.runtime.delimited import MAX_TITLE_ROWS, Sheet, Table, is_comment, table_under
 from visa_agent.runtime.numerals import is_number
 from visa_agent.runtime.tables import Misfit, heading_key
 
 EDGE_ROWS = ("edges", "nodes", "nodes_and_edges")
 _ENDS = {
-    "source": "source from src fromnodeid fromnode fromid sourceid node1 ego sender tail u i v1",
-    "target": "target to dst tonodeid tonode toid targetid node2 alter receiver head v j v2",
+    "source": "source from src fromnodeid fromnode fromid sourceid node1 ego sender tail v1",
+    "target": "target to dst tonodeid tonode toid targetid node2 alter receiver head v2",
 }
 _END_OF = {word: end for end, words in _ENDS.items() for word in words.split()}
 
@@ -82,6 +82,8 @@ def with_ends(table: Table, layout: Layout) -> Table:
 
 def edge_list_table(sheet: Sheet, layout: Layout) -> Table:
     rows = [(line, _without_braces(cells)) for line, cells in sheet.rows if not _is_remark(cells)]
+    named = ({_END_OF.get(heading_key(cell)) for cell in row} for _, row in rows[:MAX_TITLE_ROWS])
+    rows = rows[next((at for at, ends in enumerate(named) if ends >= set(_ENDS)), 0) :]
     if not rows or len(rows[0][1]) < 2:
         raise Misfit(f"{sheet.name} is not an edge list: each line needs the two ends of an edge.")
     first = rows[0][1]

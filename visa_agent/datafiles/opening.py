@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from visa_agent.base.decoding import decode_text
+from visa_agent.base.decoding import decode
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import MEGABYTE, read_bytes
 from visa_agent.datafiles.workbooks import is_workbook, read_workbook
@@ -74,9 +74,16 @@ def read_unpacked(path: Path) -> bytes:
     return content
 
 
-def read_sheets(content: bytes, name: str, part: str = "") -> list[Sheet]:
+def text_of(content: bytes, name: str, notes: list[str]) -> str:
+    text, guess = decode(content, name)
+    if guess:
+        notes.append(f"It was read as {guess}. If letters look wrong, save it as UTF-8.")
+    return text
+
+
+def read_sheets(content: bytes, name: str, part: str, notes: list[str]) -> list[Sheet]:
     """A workbook's sheets, or the one sheet that a text file is."""
     if is_workbook(content):
         return read_workbook(content, name, part)
     with reported():
-        return [read_sheet(decode_text(content, name), name)]
+        return [read_sheet(text_of(content, name, notes), name)]

@@ -110,6 +110,8 @@ def read_geotiff(content: bytes, name: str, notes: list[str]) -> Raster:
     with gis_extra(name):
         import tifffile
 
+    # It complains of no-data values that `_no_data` copes with.
+    tifffile.logger().disabled = True
     with damaged(name, "GeoTIFF"), tifffile.TiffFile(io.BytesIO(content)) as file:
         page = file.pages.first
         if page.size > MAX_ROWS:

@@ -40,13 +40,14 @@ def read_records(path: Path, layout: Layout) -> list[dict[str, Any]]:
 
 
 def _without_units(table: Table, layout: Layout) -> Table:
-    """A second line of headings has a word in every column, where the rows below have numbers."""
+    """A second line of headings has words, and no number, where the rows below have numbers."""
     if table.place not in ("line", "row") or len(table.lines) < 2 or not all(table.columns):
         return table
-    words = all(not is_number(one[0]) and not is_empty(one[0]) for one in table.columns)
+    words = not any(is_number(one[0]) for one in table.columns)
     pairs = zip(table.header, table.columns, strict=True)
     numeric = [one for key, one in pairs if layout.kind_of(key).startswith(("int", "float"))]
-    if not (words and numeric and sum(is_number(one[1]) for one in table.columns) > 1):
+    is_named = any(not is_empty(one[0]) for one in numeric)
+    if not (words and is_named and sum(is_number(one[1]) for one in table.columns) > 1):
         return table
     layout.notes.append(f"Its {table.place} {table.lines[0]} is taken as more headings.")
     return replace(table, lines=table.lines[1:], columns=[one[1:] for one in table.columns])

@@ -74,7 +74,7 @@ def read_sheet(text: str, name: str, delimiter: str | None = None) -> Sheet:
         size += len(cells)
         if size > MAX_CELLS:
             raise InputError(f"{name} has more than the limit of {MAX_CELLS:,} cells.")
-        if any(cells):
+        if any(cells) and not cells[0].startswith("```"):
             rows.append((line, cells))
     return Sheet(name, rows, delimiter)
 
@@ -101,7 +101,7 @@ def _likely_delimiter(text: str) -> str:
     if declared := re.match(r'"?sep=([,;\t|])', text):
         return declared[1]
     sample = _QUOTED.sub("q", text[:500_000]).splitlines()[:_SAMPLE_LINES]
-    lines = [line for line in sample if line.strip() and not re.match(r"\s*(#|%|//)", line)]
+    lines = [line for line in sample if line.strip() and not re.match(r"\s*(#|%|//|```)", line)]
     for delimiter in "\t;|":
         if _divides(lines, delimiter):
             return delimiter

@@ -5,7 +5,13 @@ import re
 from collections.abc import Sequence
 
 from visa_agent.base.errors import VisaError
-from visa_agent.comparison.references.headings import TICKS, numbers_runs, plain, simplified
+from visa_agent.comparison.references.headings import (
+    REMARKS,
+    TICKS,
+    numbers_runs,
+    plain,
+    simplified,
+)
 from visa_agent.comparison.references.parts import Figure
 from visa_agent.comparison.references.reshaping import NAMES_OF_OUTPUTS
 from visa_agent.comparison.references.run_table import RunTable, Spread, read_cell
@@ -56,7 +62,7 @@ def _by_row(table: RunTable, naming: str, mean: str) -> RunTable:
     wide = table.with_rows(range(len(table)), rest)
     wide.form = FORM
     for name in rest:
-        if plain(name) in ("source", "note", "notes", "comment", "page", "unit", "units"):
+        if plain(name) in REMARKS:
             wide.state([name], "unused", "a remark")
         elif plain(name) not in (*TICKS, "scenario"):
             wide.state([name], "setting", "it is not the output, its figures or the tick", False)

@@ -55,10 +55,15 @@ def _plain_table(sheet: Sheet, named: Collection[str]) -> RunTable:
         width = len(sheet.rows[~at][1])
         names = [f"column {number + 1}" for number in range(width)]
         return RunTable.of(table_under(sheet, names, ~at), "table without headings")
-    found = table_under(sheet, headings(sheet.rows[at][1]), at + 1)
+    header, below = headings(sheet.rows[at][1]), [row for _, row in sheet.rows[at + 1 : at + 3]]
+    numbers = [sum(map(is_number, row)) for row in below]
+    has_units = len(below) == 2 and numbers[0] == 0 and numbers[1] > 1
+    found = table_under(sheet, header, at + 1 + has_units)
     if found.header[0] in _INDEX_HEADINGS and all(map(str.isdecimal, found.columns[0])):
         found.header[0] = ROW
     table = RunTable.of(found)
+    if has_units:
+        table.notes.append(f"{sheet.place.title()} {sheet.rows[at + 1][0]} is taken as headings.")
     names = list(table.cells)
     if names[0] == "point" and STOPPED_BY in names and {"scenario", "seed", "t"} <= set(names):
         return _sweep(table, names)

@@ -64,6 +64,9 @@ class Grouper:
             self.found.doubts.append(
                 f"Left out, as {cause}: {counted(len(runs), 'run')} ({listed(runs, 3)})."
             )
+        if blank := [name for name in self.varied if None in table.labels(name)]:
+            where = table.where(table.labels(blank[0]).index(None))
+            self.found.notes.append(f"{where}: {blank[0]} is empty, which counts as a value of it.")
         if self.unnumbered:
             self.found.notes.append(
                 "No column numbers the runs, so a new one begins wherever the tick starts again."

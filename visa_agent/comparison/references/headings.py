@@ -8,6 +8,7 @@ CALENDAR = "generation cycle period round day week month year days years epoch".
 RUNS = """runnumber runid run runno runnr runindex replicate replication rep repetition replica
 repeat iteration iter trial simulation sim simid realisation realization siminputrow""".split()
 SCENARIOS = "scenario treatment condition experiment".split()
+REMARKS = "source note notes comment comments remark remarks page unit units".split()
 AGENTS = ("agentid", "uniqueid", "who")
 
 _SEED = re.compile(r"(the|my|used|current|initial)?(rng|rnd|rand|random|run)?seed(number|value)?")

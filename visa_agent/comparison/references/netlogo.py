@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 from itertools import groupby, pairwise
 
 from visa_agent.base.errors import VisaError
@@ -49,11 +50,8 @@ def _runs(table: Table, header: list[str], form: str) -> RunTable:
     names = list(table.header)
     for at in range(step + 1, len(names)):
         if names[at] and names[at] in names[:at]:
-            repeats = table.columns[at] == table.columns[names.index(names[at])]
-            names[at] = "" if repeats else f"{names[at]} (reported)"
-            table.columns[at] = [""] * len(table.lines) if repeats else table.columns[at]
-    table.header[:] = names
-    found = RunTable.of(table, f"{BEHAVIORSPACE} {form}")
+            names[at] += " (reported)"
+    found = RunTable.of(replace(table, header=names), f"{BEHAVIORSPACE} {form}")
     found.state([names[run]], "run")
     found.state([names[step]], "tick")
     if run < step:

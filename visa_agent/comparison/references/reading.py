@@ -134,7 +134,8 @@ def _tables(
     content = read_unpacked(file)
     if is_array(content, str(file)):
         return [_numbered(array_table(content, str(file), one_of_many))]
-    sheets = read_sheets(content, str(file), part)
+    notes: list[str] = []
+    sheets = read_sheets(content, str(file), part, notes)
     tables = []
     for sheet in sheets:
         try:
@@ -144,6 +145,8 @@ def _tables(
             if len(sheets) == 1:
                 raise
             unread.append(error)
+    for table in tables:
+        table.notes += notes
     if tables and _ends_in_mid_row(content, sheets[0]):
         last = sheets[0].rows[-1][0]
         places = enumerate(tables[0].places)

@@ -11,6 +11,7 @@ from visa_agent.base.plurals import listed
 from visa_agent.comparison.references import designs
 from visa_agent.comparison.references.headings import (
     CALENDAR,
+    REMARKS,
     RUNS,
     SCENARIOS,
     TICKS,
@@ -174,6 +175,9 @@ class _Proposal:
 
     def find_settings(self) -> None:
         table = self.table
+        for name in self.named(REMARKS):
+            if table.kind(name) == "text" and plain(name) != "source":
+                self.decide(name, "unused", "a remark")
         known = [name for name in table.cells if name in self.columns]
         roles = {name: self.columns[name].role for name in known}
         candidates = [name for name in self.open() if name != FILE_GROUP]
