@@ -107,3 +107,11 @@ def test_today_s_readers_still_recognise_what_the_released_ones_read(name):
 def test_what_counts_as_the_same_file(name, then, now, same):
     rest = "\nThe world is a grid." * 10
     assert may_be_same_files(then + rest, Source(now + rest, [], {name: ""})) == same
+
+
+@pytest.mark.parametrize(("other", "same"), [("herd.gaml", True), ("notes.md", False)])
+def test_a_further_file_is_allowed_only_if_the_release_could_have_missed_it(other, same):
+    now = f"# File: main.gaml\n\n```\nmodel farm\n```\n\n# File: {other}\n\nspecies cow\n"
+    source = Source(now, [], {"main.gaml": "", other: ""})
+    assert may_be_same_files("model farm\n", source) == same
+    assert not may_be_same_files("model ranch\n", source)

@@ -8,38 +8,54 @@ import unicodedata
 from collections import Counter
 from pathlib import PurePath
 
+from visa_agent.sources.anylogic_parts import PARTS_FOLDER
 from visa_agent.sources.assembly import Source
+from visa_agent.sources.data_samples import is_document
+from visa_agent.sources.markup import Gap
 
-_CONVERTED = re.compile(r"\.(pdf|docx|x?html?|nlogo\w*|alpx?|ipynb)", re.IGNORECASE)
+_CONVERTED = re.compile(r"\.(pdf|docx|x?html?|nlogo\w*|alpx?|ipynb|odt|rtf|doc)", re.IGNORECASE)
+# The first release passed these over in a folder, or did not follow an import to them.
+_NEWLY_READ = re.compile(
+    r"\.(gaml|experiment|alpx|odt|rtf|doc|xls[xm]?|ods|tiff?|shp|npy|zip|gz)",
+    re.IGNORECASE,
+)
 _HEADING = re.compile(r"^# File: (.*)\n", re.MULTILINE)
 _MARK = re.compile(r"\[NOT READ: [^\]]{0,500}\]")
-_COMMAND = re.compile(r"\\[A-Za-z]+")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+(?:\.\d+)?|[<≤≥+]|(?<=\S )>")
-_MATHS_LETTER = re.compile("[\U0001d400-\U0001d7ff\u210e]")
+_MATHS = re.compile(r"\\[A-Za-z]+|[\U0001d400-\U0001d7ff\u210e]")
 
 
 def may_be_same_files(earlier: str, source: Source) -> bool:
-    names = list(source.files)
-    if len(names) == 1:
-        return _may_be_same_file(names[0], earlier, source.text)
-    then, now = _by_file(earlier), _by_file(source.text)
+    if not source.files:
+        return False
+    then, now = (_by_file(text, next(iter(source.files))) for text in (earlier, source.text))
+    kept = then.keys() & now.keys()
+    gone, come = then.keys() - kept, now.keys() - kept
     return (
-        bool(then)
-        and then.keys() == now.keys()
-        and all(_may_be_same_file(name, then[name], now[name]) for name in then)
+        all(PARTS_FOLDER in PurePath(name).parts for name in gone)
+        and all(_NEWLY_READ.fullmatch(PurePath(name).suffix) for name in come)
+        and bool(kept)
+        and all(_may_be_same_file(name, then[name], now[name]) for name in kept)
     )
 
 
-def _by_file(text: str) -> dict[str, str]:
+def _by_file(text: str, only_name: str) -> dict[str, str]:
+    """The text of one file alone has no heading."""
+    if not _HEADING.match(text):
+        return {only_name: text}
     _, *parts = _HEADING.split(text)
     return dict(zip(parts[::2], parts[1::2], strict=True))
 
 
 def _may_be_same_file(name: str, then: str, now: str) -> bool:
-    then, now = _MARK.sub(" ", then), _MARK.sub(" ", now)
     suffix = PurePath(name).suffix.lower()
+    if not is_document(name) and f"[NOT READ: {Gap.DATA}" in now:
+        return True  # Only a sample of such a file is read, and each release takes its own.
+    then, now = _MARK.sub(" ", then), _MARK.sub(" ", now)
     if not _CONVERTED.fullmatch(suffix):
         return _lines(then) == _lines(now)
+    if suffix == ".pdf":
+        then, now = _MATHS.sub(" ", then), _MATHS.sub(" ", now)
     before, after = _tokens(then), _tokens(now)
     lost, gained = before - after, after - before
     if suffix == ".pdf":
@@ -48,12 +64,11 @@ def _may_be_same_file(name: str, then: str, now: str) -> bool:
 
 
 def _lines(text: str) -> list[str]:
-    return [line.rstrip() for line in text.split("\n") if line.strip()]
+    return [line.rstrip() for line in text.split("\n") if line.strip("` \t")]
 
 
 def _tokens(text: str) -> Counter[str]:
     """Words, numbers and the signs that are never markup."""
-    text = _MATHS_LETTER.sub(" ", _COMMAND.sub(" ", text))
     return Counter(_TOKEN.findall(unicodedata.normalize("NFKC", text)))
 
 
