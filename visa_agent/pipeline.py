@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from visa_agent import authoring, explaining
+from visa_agent.base import defaults
 from visa_agent.base.errors import VisaError
 from visa_agent.base.examples import Example, example_names, open_example
 from visa_agent.base.files import write_json
@@ -28,7 +29,7 @@ from visa_agent.spec.model import Spec
 from visa_agent.targets.project import fingerprint
 from visa_agent.validation.against import seek_agreement
 from visa_agent.validation.concluding import Conclusion, conclude
-from visa_agent.validation.stage import DEFAULT_SEEDS, judged_scenarios, validate
+from visa_agent.validation.stage import judged_scenarios, validate
 from visa_agent.variants.revision import revise
 
 
@@ -73,8 +74,8 @@ def provider_for(example: str | None, given: ProviderOptions) -> ProviderOptions
 @dataclass(frozen=True)
 class Options:
     code: CodeOptions
-    rounds: int = authoring.DEFAULT_ROUNDS
-    seeds: range = range(1, DEFAULT_SEEDS + 1)
+    rounds: int = defaults.SPEC_ROUNDS
+    seeds: range = range(1, defaults.SEEDS + 1)
     limits: Limits = field(default_factory=Limits)
     against: Against | None = None
     compile: Literal["auto", "always", "never"] = "auto"

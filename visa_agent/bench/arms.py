@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 
 from visa_agent import pipeline
+from visa_agent.base import defaults
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest, write_atomic
 from visa_agent.base.folder import RunFolder
@@ -17,7 +18,6 @@ from visa_agent.bench.attempt import Attempt
 from visa_agent.bench.task import Task
 from visa_agent.codegen.stage import CodeOptions
 from visa_agent.codegen.trial import TRIAL_TICKS
-from visa_agent.codegen.writing import DEFAULT_ROUNDS
 from visa_agent.comparison import load_runs
 from visa_agent.comparison.references import reference_in_text
 from visa_agent.experiments.replication import Crashed
@@ -27,7 +27,7 @@ from visa_agent.sandbox import Job, Limits, Sandbox, scratch_folder
 from visa_agent.scoring.records import RunRecord
 from visa_agent.sources import read_sources
 from visa_agent.spec.model import Strict
-from visa_agent.targets import DEFAULT_TARGET, TRIAL_LIMITS, TRIAL_SEED, open_target
+from visa_agent.targets import TRIAL_LIMITS, TRIAL_SEED, open_target
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Setting:
 
 def through_a_spec(setting: Setting, attempt: Attempt) -> list[RunRecord]:
     task, folder = setting.task, setting.folder
-    code = CodeOptions(open_target(DEFAULT_TARGET), data=[f"{p.stem}={p}" for p in task.data])
+    code = CodeOptions(open_target(defaults.TARGET), data=[f"{p.stem}={p}" for p in task.data])
     start = pipeline.Start(folder, ProviderOptions(), read_sources([task.description]))
     options = pipeline.Options(code, seeds=setting.seeds, limits=setting.limits)
     done = pipeline.Reproduction(folder)
@@ -103,7 +103,7 @@ def straight_to_a_program(setting: Setting, attempt: Attempt) -> list[RunRecord]
         "data_files": [path.name for path in task.data],
     }
     context: dict[str, object] = {}
-    for attempt.code_rounds in range(DEFAULT_ROUNDS + 1):
+    for attempt.code_rounds in range(defaults.CODE_ROUNDS + 1):
         reply = setting.conversation.ask(
             "baseline/program", Program, inputs=inputs, context=context
         )

@@ -15,7 +15,6 @@ from visa_agent.plan.model import AgentPlan, Plan
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.targets.bodies import Body, Documented, Fault
 
-DEFAULT_TARGET = "python"
 # Verdicts start at seed 1, so they never rest on a run that a repair round saw.
 TRIAL_SEED = 0
 TRIAL_LIMITS = Limits(wall_seconds=600, cpu_seconds=240)
