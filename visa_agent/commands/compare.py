@@ -14,7 +14,7 @@ from visa_agent.commands.values import StrPath
 if TYPE_CHECKING:
     from visa_agent.comparison import Comparison
 
-_SIDE = "A run folder, a CSV file (plain or gzip) or a BehaviorSpace table."
+_SIDE = "A run folder, or a file or folder of another program's output."
 
 
 @dataclass(frozen=True)

@@ -48,7 +48,9 @@ Sources = Annotated[
 TargetName = Annotated[str, Option("The platform: python, mesa or java.", "NAME")]
 Partial = Annotated[bool, Option("Generate code from a spec that is short of 19/19.")]
 Rounds = Annotated[int, Option("The most repair rounds to try.", "COUNT", least=0)]
-Data = Annotated[Files | None, Option("Bind a T5 data set to a CSV or JSON file.", "ID=FILE")]
+Data = Annotated[
+    Files | None, Option("Bind a T5 data set to a table, raster, shapes or network.", "ID=FILE")
+]
 FirstSeed = Annotated[int, Option("The first seed.", "N", least=0, most=defaults.LARGEST_SEED)]
 SeedCount = Annotated[
     int, Option("Seeds for each scenario.", "COUNT", least=1, most=defaults.MOST_SEEDS)

@@ -36,7 +36,7 @@ class DataFiles:
 
 
 def unbound(name: str, columns: Columns) -> str:
-    return f"give its file with --data {name}=FILE (CSV or JSON with {', '.join(columns)})"
+    return f"give its file with --data {name}=FILE (it needs {', '.join(columns)})"
 
 
 class Timeline(Generic[T]):
