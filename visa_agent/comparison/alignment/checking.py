@@ -101,9 +101,14 @@ def _value_problems(alignment: Alignment, reference: Reference, model: OurModel)
             if strangers := set(names_in(parse(text))) - {*names.values(), SCENARIO}:
                 yield f"{place}: `{min(strangers)}` is not among {listed(names.values())}"
                 continue
-            values = [value_at(text, setting, names) for setting in reference.settings]
         except ExpressionError as error:
             yield f"{place}: {error}"
+            continue
+        try:
+            values = [value_at(text, setting, names) for setting in reference.settings]
+        except ExpressionError:
+            # The cause could quote a value, which a language model may not see.
+            yield f"{place}: `{text}` cannot be computed from settings of these types"
             continue
         # No value leaves a parameter, or the horizon, as it is at that setting.
         if any(one is not None and setting_text(one, kind) is None for one in values):

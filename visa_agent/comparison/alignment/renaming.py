@@ -1,6 +1,6 @@
 """Puts what the user said with --rename into an alignment, over whatever was there."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.plurals import listed
@@ -37,15 +37,13 @@ def from_the_reference(renames: Mapping[str, str], reference: Reference) -> dict
 
 
 def renamed_roles(pairs: Mapping[str, str], reference: Reference, model: OurModel) -> Reference:
-    """A column that is renamed to a parameter is a setting, and otherwise an output."""
-    roles: dict[str, Role] = {
-        column.name: "setting"
-        if _named(pairs[column.name], parameter_spellings(model))
-        else "output"
-        for column in reference.columns
-        if column.name in pairs
-        and not (column.role == "output" and pairs[column.name] in model.measures)
-    }
+    """What a column is renamed to says whether it is a setting or an output."""
+    roles: dict[str, Role] = {}
+    for column in (column for column in reference.columns if column.name in pairs):
+        ours = pairs[column.name]
+        is_parameter = _named(ours, parameter_spellings(model)) and ours not in model.measures
+        is_output = _named(ours, output_spellings(model)) or column.role != "setting"
+        roles[column.name] = "setting" if is_parameter or not is_output else "output"
     return reference.with_roles(roles) if roles else reference
 
 
@@ -89,5 +87,4 @@ def _named(text: str, ours: Mapping[str, Spellings]) -> str | None:
 def _required(text: str, ours: Mapping[str, Spellings], noun: str) -> str:
     if name := _named(text, ours):
         return name
-    known: Collection[str] = ours
-    raise VisaError(f"--rename names `{text}`, but our model's {noun}s are: {listed(known, 20)}.")
+    raise VisaError(f"--rename names `{text}`, but our model's {noun}s are: {listed(ours, 20)}.")
