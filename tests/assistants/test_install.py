@@ -14,7 +14,7 @@ from visa_agent.assistants import installer, json_text
 from visa_agent.assistants.catalogue import ASSISTANTS
 from visa_agent.rules.rule_pages import EXAMPLE
 
-SKILLS = ["visa-author", "visa-check", "visa-code"]
+SKILLS = ["visa-author", "visa-check", "visa-code", "visa-explain"]
 COMMENTED = """\
 // My servers
 {

@@ -92,7 +92,7 @@ async def test_what_the_server_offers(connect):
         rule = (await client.read_resource("visa://rules/r14")).contents[0].text
         assert rule.startswith("# r14") and "Fails" in rule and "## r15" not in rule
         prompts = [prompt.name for prompt in (await client.list_prompts()).prompts]
-        assert prompts == ["visa-author", "visa-check", "visa-code"]
+        assert prompts == ["visa-author", "visa-check", "visa-code", "visa-explain"]
         prompt = await client.get_prompt("visa-check", {"path": "mine.md"})
         text = prompt.messages[0].content.text
         assert "mine.md" in text and "visa://skills/visa-check/references/rules.md" in text

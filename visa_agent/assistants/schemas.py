@@ -9,12 +9,14 @@ from visa_agent.authoring.replies import Draft, Patch, Review
 from visa_agent.base.bundled import bundled
 from visa_agent.base.files import write_atomic
 from visa_agent.comparison.alignment import Alignment
+from visa_agent.explanation.proposals import Proposals
 from visa_agent.llm.schema import reply_schema
 from visa_agent.plan.model import Plan
 from visa_agent.rules import CheckReport
 from visa_agent.spec.model import Spec
 from visa_agent.targets.bodies import Bodies
 from visa_agent.validation.concluding import Conclusion
+from visa_agent.variants.revision import Revision
 
 REPLIES: dict[str, type[BaseModel]] = {
     "draft": Draft,
@@ -23,11 +25,14 @@ REPLIES: dict[str, type[BaseModel]] = {
     "plan": Plan,
     "bodies": Bodies,
     "alignment": Alignment,
+    "revision": Revision,
+    "readings": Proposals,
 }
 _OF_SKILL = {
     "visa-author": ("spec", "draft", "patch"),
     "visa-check": ("check", "patch", "review"),
-    "visa-code": ("plan", "bodies", "alignment", "validation"),
+    "visa-code": ("plan", "bodies", "alignment", "revision", "validation"),
+    "visa-explain": ("readings",),
 }
 
 

@@ -57,7 +57,8 @@ def _confine_defaults(command: str, fields: dict[str, Any]) -> None:
     if asks(command) and "folder" not in fields:
         fields["folder"] = with_contents(default_folder(fields))
     root = fields.get("folder") or fields.get("subject")
-    if root and "against" not in fields and command in ("report", "reproduce"):
+    unnamed = "against" not in fields and command in ("report", "reproduce")
+    if root and (unnamed or command == "explain"):
         check_remembered_reference(RunFolder(root))
     if root and command == "report":
         usual = root / "report.html" if root.is_dir() else root.with_suffix(".html")
