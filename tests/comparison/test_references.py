@@ -299,6 +299,16 @@ def test_a_message_about_thousands_of_settings_is_short(tmp_path):
     assert len(str(raised.value)) < 300
 
 
+@pytest.mark.parametrize("header", ["seed,t,size", "seed,size"])
+def test_a_series_is_set_beside_a_table_of_endings_by_its_last_value(tmp_path, header):
+    endings = [(seed, seed + 1, "NA" if seed % 2 else seed) for seed in range(8)]
+    series = "".join(f"{seed},0,99\n{seed},{t},{size}\n" for seed, t, size in endings)
+    rows = [row if ",t," in header else row[::2] for row in endings]
+    finals = "\n".join([header, *(",".join(map(str, row)) for row in rows)])
+    level = compared(tmp_path, f"seed,t,size\n{series}", finals).scenarios[0].outputs[0].level
+    assert (level.a, level.b) == (3, 3)
+
+
 def test_a_deterministic_model_agrees_with_itself(tmp_path):
     same = table("run,t,y", "{run},{t},5{t}")
     assert compared(tmp_path, same, same).status == "alike"

@@ -14,7 +14,13 @@ from visa_agent.base.plurals import listed
 from visa_agent.comparison.findings import Comparison, ScenarioComparison
 from visa_agent.comparison.margins import DEFAULT_MARGINS, Margins
 from visa_agent.comparison.matching import match_names
-from visa_agent.comparison.pairing import Scenarios, final_values, scenario_pairs, with_like_roles
+from visa_agent.comparison.pairing import (
+    Scenarios,
+    final_values,
+    holds_only_endings,
+    scenario_pairs,
+    with_like_roles,
+)
 from visa_agent.comparison.references import Reference, read_reference
 from visa_agent.comparison.references.reading import ROLE_WORDS
 from visa_agent.comparison.references.replicates import IDENTICAL
@@ -46,9 +52,9 @@ def compare(
         runs = [its * (side.identical or 1) for its, side in zip(runs, sides.values(), strict=True)]
         doubts = [doubt for doubt in doubts if IDENTICAL not in doubt]
         notes.append("On each side, all runs of a setting are identical: a deterministic model.")
-    if not (first.has_ticks and second.has_ticks):
-        runs = list(map(final_values, runs))
-        notes += ["Only final values are compared."] * (first.has_ticks or second.has_ticks)
+    if any(map(holds_only_endings, sides.values())):
+        runs = [final_values(its, first.has_ticks and second.has_ticks) for its in runs]
+        notes += ["Only final values are compared."] * (first.final_only != second.final_only)
     found = compare_runs(
         *runs, rename=labels, scenario=scenario, alpha=alpha, until=until, margins=margins
     )

@@ -29,19 +29,21 @@ def with_like_roles(one: Reference, other: Reference, rename: Mapping[str, str])
     return one.with_roles(roles) if roles else one
 
 
-def final_values(runs: Sequence[RunRecord]) -> list[RunRecord]:
-    """For setting runs beside a table that has no ticks."""
-    return [
-        replace(
-            run,
-            steps=0,
-            series={
-                name: Series([0.0][: len(series.values)], series.values[-1:])
-                for name, series in run.series.items()
-            },
-        )
-        for run in runs
-    ]
+def final_values(runs: Sequence[RunRecord], dated: bool) -> list[RunRecord]:
+    """For setting runs beside a table of how runs ended, which may not say when."""
+    finals = []
+    for run in runs:
+        series = {
+            name: Series(one.t[-1:] if dated else [0.0][: len(one.t)], one.values[-1:])
+            for name, one in run.series.items()
+        }
+        finals.append(replace(run, steps=run.steps if dated else 0, series=series))
+    return finals
+
+
+def holds_only_endings(side: Reference) -> bool:
+    """Rows that are all of one tick may instead be a look at runs that went on."""
+    return not side.has_ticks or (side.final_only and len({run.steps for run in side.runs}) > 1)
 
 
 def scenario_pairs(
