@@ -241,7 +241,9 @@ def _condition(reading: Reading, row: ScheduleRow, call: Call) -> Iterator[Depar
     elif not is_empty(row.condition):
         yield from formula.quantities()
         yield from formula.states()
-        yield from formula.limits()
+        found = list(formula.limits())
+        stated = numbers_in(reading.with_equations(row.condition))
+        yield from found or (formula.strangers(stated) if stated - {0, 1} else ())
 
 
 def stop_departures(reading: Reading) -> Iterator[Departure]:

@@ -16,11 +16,13 @@ from visa_agent.plan.resolve.inputs import DEFAULT_SCENARIO
 from visa_agent.scoring.checks import literal, read_bounds
 from visa_agent.scoring.syntax import parse
 from visa_agent.spec.model import ValidationRow
+from visa_agent.spec.numbers import possible_numbers
 from visa_agent.spec.words import without_math
 
 # Scoring brings its own intervals, so a row's level of significance need not be repeated.
 _SIGNIFICANCE = re.compile(r"(?:\bp\b|p-value|significan|confidence|alpha)[^,;]{0,25}$")
 _ROUNDED = 5e-3
+_ROUNDING_ERROR = 1e-6
 
 
 def criterion_departures(reading: Reading) -> Iterator[Departure]:
@@ -29,7 +31,8 @@ def criterion_departures(reading: Reading) -> Iterator[Departure]:
         # A row with something left to a person never passes by itself.
         if criterion.id in rows and criterion.checks and not criterion.manual.strip():
             row = _Row(reading, rows[criterion.id], criterion)
-            yield from (*row.limits(), *row.ticks(), *row.offsets(), *row.outputs())
+            yield from list(row.limits()) or row.thresholds()
+            yield from (*row.ticks(), *row.offsets(), *row.outputs())
             yield from (*row.scenarios(), *row.direction(), *row.exceptionless())
 
 
@@ -85,7 +88,8 @@ class _Row:
         if "%" in limit.text and 100 in limit.values and "every_run" in kinds:
             return True
         if not limit.is_trivial:
-            return any(among(value, self._settings()) for value in limit.values)
+            is_a_setting = any(among(value, self._settings()) for value in limit.values)
+            return is_a_setting and "==" in limit.operators
         # It may be spelled without a number, but not turned round or replaced by another.
         known = (self._stated | self.reading.owned_up) - limit.values
         return all(among(bound, known) for bound in self._bounds())
@@ -97,21 +101,47 @@ class _Row:
         return [end for one in both for end in (one.low, one.high) if math.isfinite(end)]
 
     def _is_worked_in(self, limit: Limit) -> bool:
+        if min(limit.values) <= _ROUNDING_ERROR and limit.is_tolerance and "close" in self._facts.functions:
+            return not any(_ROUNDING_ERROR < one < 0.5 and not among(one, self._stated) for one in self._facts.literals)
+        novel = [one for one in self._forms(limit) if not among(one, self._stated, _ROUNDED)]
+        return any(self._facts.holds(form, _ROUNDED) for form in novel)
+
+    def _forms(self, limit: Limit) -> set[float]:
         """As 0.8 and 1.2 stand for "within 20%", or a logarithm for a ratio."""
         forms: set[float] = set()
         for value in limit.values:
             if limit.is_tolerance:
-                others = {1, *self._stated} - limit.values
+                others = {1, *self._stated, *self._parameters} - limit.values
                 forms |= {other + sign * value for other in others for sign in (-1, 1)}
                 forms |= {other * (1 + sign * value) for other in others for sign in (-1, 1)}
             if value > 0 and "log" in self._facts.functions:
                 forms.add(math.log(value))
-            if "%" in limit.text or re.match(r"times|of", limit.unit):
-                forms |= {value * other for other in self._stated | self.reading.owned_up}
+            if ("%" in limit.text and value <= 1) or re.match(r"times|of", limit.unit):
+                forms |= {value * other for other in self._stated | self._parameters}
                 forms |= {1 - value, 1 + value}
-        forms = {form for form in forms if form and not among(form, limit.values)}
-        novel = forms if limit.is_tolerance else {f for f in forms if not among(f, self._stated)}
-        return any(self._facts.holds(form, _ROUNDED) for form in novel)
+        return forms - {0}
+
+    @property
+    def _parameters(self) -> set[float]:
+        return {float(value) for value in self.reading.defaults.values() if is_number(value)}
+
+    def thresholds(self) -> Iterator[Departure]:
+        """Where the row gives its own numbers, the plan may not bring in others unannounced."""
+        limits = limits_in(self.row.passing)
+        if all(one.is_time for one in limits):
+            return
+        worded = {float(one) for cell in cells_of(self.row) for one in possible_numbers(cell)}
+        known = {0, 1, *worded, *self._stated, *self.reading.assumed, *self._parameters}
+        known |= {form for limit in limits for form in self._forms(limit)}
+        known |= {one + shift for one in self._stated if one % 1 == 0 for shift in (-1, 1)}
+        for check in self.criterion.checks:
+            is_a_share = check.kind in ("share", "outcomes", "two_sample")
+            for text in filter(str.strip, (check.value, "" if is_a_share else check.passes_if)):
+                for test in (one for one in ast.walk(parse(text)) if isinstance(one, ast.Compare)):
+                    for value in (constant_value(one, {}) for one in (test.left, *test.comparators)):
+                        is_large = is_number(value) and abs(value) > _ROUNDING_ERROR
+                        if is_large and not among(value, known, _ROUNDED):
+                            yield self._departure(f"{value:g}", f"T8 has no limit of {value:g}")
 
     def _settings(self) -> list[float]:
         """A row may name its scenario by a value, as in "with N = 50"."""

@@ -63,10 +63,14 @@ class Reading:
                 yield from (row for row in table if isinstance(row, Row))
 
     @cached_property
+    def assumed(self) -> set[float]:
+        return numbers_in(*self.plan.assumptions)
+
+    @cached_property
     def owned_up(self) -> set[float]:
         """The numbers that the plan says it chose, and the parameters' values."""
         values = {float(value) for value in self.defaults.values() if is_number(value)}
-        return numbers_in(*self.plan.assumptions) | values
+        return self.assumed | values
 
     @cached_property
     def stated_anywhere(self) -> set[float]:

@@ -55,7 +55,7 @@ def value_departures(reading: Reading) -> Iterator[Departure]:
 
 def _forms(value: float) -> set[float]:
     """As a percentage, a rate for a mean, an SD for a variance, or the end of a half-open range."""
-    forms = {value, value / 100, value * 100, value - 1, math.sqrt(abs(value))}
+    forms = {value, value / 100, value - 1, math.sqrt(abs(value))}
     return forms | ({1 / value} if value else set())
 
 
@@ -75,7 +75,7 @@ def _value_problems(
         stated = numbers_in(
             *(reading.with_equations(text) for row in rows for text in cells_of(row))
         )
-        known = {form for one in stated for form in _forms(one)} | reading.owned_up
+        known = {form for one in stated for form in _forms(one)} | reading.assumed
         strangers = [one for one in sorted(facts.literals) if not among(one, known, 1e-3)]
         for limit in limits_in(cell) if strangers else []:
             if not any(
@@ -99,7 +99,7 @@ def _extra_parameters(reading: Reading) -> Iterator[Departure]:
     for extra in reading.plan.extra_parameters:
         value = reading.defaults.get(extra.name)
         if value is not None and is_number(value) and value not in (0, 1):
-            known = reading.stated_anywhere | numbers_in(*reading.plan.assumptions)
+            known = reading.stated_anywhere | reading.assumed
             if not among(value, {form for one in known for form in (one, one / 100)}):
                 message = f"The spec has no number {value}, and no assumption gives it"
                 yield Departure(extra.name, str(value), message)
