@@ -1,5 +1,7 @@
 """Checks a draft of a project and runs its trial, once: the run folder remembers the outcome."""
 
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,8 +14,12 @@ from visa_agent.base.progress import Progress
 from visa_agent.codegen.trial import TRIAL_TICKS, run_trial
 from visa_agent.experiments.replication import Blocked, Crashed, Runner
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.fidelity import Departure
+from visa_agent.plan.fidelity.counts import count_departures, promised_count
+from visa_agent.plan.fidelity.reading import Reading
 from visa_agent.sandbox import Sandbox, scratch_folder
-from visa_agent.targets import TRIAL_LIMITS, Build, Target
+from visa_agent.scoring.records import parse_record
+from visa_agent.targets import TRIAL_LIMITS, TRIAL_SEED, Build, Target
 from visa_agent.targets.bodies import Fault
 from visa_agent.targets.project import write_files
 
@@ -22,6 +28,7 @@ _DRAFTS_REMEMBERED = 12
 
 class _Outcome(BaseModel):
     faults: list[Fault] = []
+    miscounts: list[Departure] = []
     ticks: int = TRIAL_TICKS
 
 
@@ -33,7 +40,8 @@ class Examiner:
     sandbox: Sandbox
     progress: Progress
 
-    def faults(self, files: dict[str, str]) -> list[Fault]:
+    def findings(self, files: dict[str, str]) -> tuple[list[Fault], list[Departure]]:
+        """Its faults, and the numbers of agents that its set-up gets wrong."""
         data = self._data()
         hashes = {name: digest(content) for name, content in data.items()}
         key = digest_json([__version__, self.blueprint.bound.spec.content(), files, hashes])[:32]
@@ -47,7 +55,7 @@ class Examiner:
             self.folder.record(examined=dict(latest))
         if outcome.ticks < TRIAL_TICKS:
             self.progress.warn(f"The model is slow, so its trial was cut to {outcome.ticks} ticks.")
-        return outcome.faults
+        return outcome.faults, outcome.miscounts
 
     def _data(self) -> dict[str, bytes]:
         datasets = self.blueprint.plan.datasets
@@ -72,7 +80,8 @@ class Examiner:
         self.progress.stage(f"Trial run of up to {TRIAL_TICKS} ticks")
         scenarios = list(self.blueprint.scenarios)
         try:
-            return _Outcome(ticks=run_trial(runner_for, scenarios, self.progress))
+            ticks = run_trial(runner_for, scenarios, self.progress)
+            return _Outcome(ticks=ticks, miscounts=self._miscounts(runner_for))
         except Blocked:
             return _Outcome()
         except Crashed as crash:
@@ -81,3 +90,15 @@ class Examiner:
             else:
                 fault = self.target.blame(project, self.blueprint, crash.error_output)
             return _Outcome(faults=[fault])
+
+    def _miscounts(self, runner_for: Callable[[Build | None], Runner]) -> list[Departure]:
+        reading = Reading(self.blueprint)
+        made = [agent for agent in self.blueprint.classes if not agent.single]
+        if not any(promised_count(reading, agent) for agent in made):
+            return []
+        with closing(runner_for(None)) as runner:
+            set_up = [
+                parse_record(runner.run(scenario, TRIAL_SEED, ["--at-most=0"]))
+                for scenario in self.blueprint.scenarios
+            ]
+        return list(count_departures(reading, set_up))

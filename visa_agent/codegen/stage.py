@@ -1,7 +1,7 @@
 """The code stage: from a run folder's spec to its plan and project."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 
 from visa_agent.base.errors import StageFailed
 from visa_agent.base.files import write_json
@@ -12,6 +12,8 @@ from visa_agent.codegen.examining import Examiner
 from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer, interface_digest
 from visa_agent.experiments.data import bind_data, unbound_data
 from visa_agent.llm import Conversation
+from visa_agent.plan.fidelity import Departure, plan_departures, unexcused
+from visa_agent.plan.fidelity.departure import render_departures
 from visa_agent.plan.stage import behaviour_digest, make_plan, spec_digest
 from visa_agent.rules import CheckReport, check_spec, render_text
 from visa_agent.sandbox import Sandbox
@@ -41,11 +43,19 @@ class CodeOutcome:
     unbound_data: dict[str, str]
     assumptions: list[str]
     kept_edits: list[str]
+    departures: list[Departure] = field(default_factory=list)
+    """Of the plan and the bodies from the spec, with or without a stated reason."""
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.faults or unexcused(self.departures))
 
     def summary(self) -> str:
         state = f"{len(self.faults)} faults remain" if self.faults else "conforms to T3 and T4"
+        state = "departs from the spec" if self.failed and not self.faults else state
         lines = [f"Project: {self.folder.project} ({state}; repair rounds: {self.repairs})"]
         lines += [f"  {fault}" for fault in self.faults]
+        lines += render_departures(self.departures)
         if self.hooks or self.unbound_data:
             lines.append("Missing, and not invented (a trial run stops where it is first needed):")
             lines += [
@@ -122,4 +132,5 @@ def generate_code(
         unbound_data(folder, blueprint.plan),
         blueprint.plan.assumptions,
         kept,
+        [*plan_departures(blueprint), *draft.departures],
     )

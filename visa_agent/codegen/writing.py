@@ -8,11 +8,15 @@ from visa_agent.base.files import digest_json
 from visa_agent.base.progress import Progress
 from visa_agent.codegen.examining import Examiner
 from visa_agent.llm import Conversation, NoUsableReply
+from visa_agent.llm.provider import NobodyToAsk
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.fidelity import Departure, unexcused
 from visa_agent.plan.stage import plan_content, without_provenance
 from visa_agent.spec.formats import to_markdown
 from visa_agent.targets import Target
 from visa_agent.targets.bodies import SETUP, Bodies, Body, Fault, wanted_bodies
+from visa_agent.targets.fidelity import body_departures
+from visa_agent.targets.text import normalise
 
 DEFAULT_ROUNDS = 4
 _FAULTS_SHOWN = 3
@@ -25,6 +29,16 @@ class Draft:
     files: dict[str, str]
     faults: list[Fault]
     repairs: int
+    departures: list[Departure]
+    """What it leaves undone of its T4 rows. Unlike a fault, that does not keep it from running."""
+
+    @property
+    def to_mend(self) -> list[Fault | Departure]:
+        return [*self.faults, *unexcused(self.departures)]
+
+    @property
+    def listed(self) -> list[dict[str, str]]:
+        return [body.model_dump(exclude_defaults=True) for body in self.bodies.values()]
 
 
 @dataclass(frozen=True)
@@ -40,23 +54,29 @@ class Writer:
     def write(self, rounds: int, revised: dict[str, Body] | None = None) -> Draft:
         """The first draft with no fault, or else the one with the fewest."""
         drafts = [self._try(revised or self._first_bodies(), repairs=0)]
-        while drafts[-1].faults and len(drafts) <= rounds:
+        while self._needs_repair(drafts[-1]) and len(drafts) <= rounds:
             latest = drafts[-1]
             self.progress.stage(
-                f"Repair round {len(drafts)}: {len(latest.faults)} faults in the code"
+                f"Repair round {len(drafts)}: {len(latest.to_mend)} faults in the code"
             )
             try:
                 bodies = latest.bodies | self._repaired(latest)
             except NoUsableReply:
                 break
-            except VisaError:
-                for fault in latest.faults[:_FAULTS_SHOWN]:
+            except VisaError as error:
+                if isinstance(error, NobodyToAsk) and not all(draft.faults for draft in drafts):
+                    break
+                for fault in latest.to_mend[:_FAULTS_SHOWN]:
                     self.progress.note(str(fault))
                 raise
             if bodies == latest.bodies:
                 break
             drafts.append(self._try(bodies, repairs=len(drafts)))
-        return min(reversed(drafts), key=lambda draft: len(draft.faults))
+        return min(reversed(drafts), key=lambda draft: (len(draft.faults), len(draft.to_mend)))
+
+    def _needs_repair(self, draft: Draft) -> bool:
+        """Departures in bodies that a folder was finished with are reported, and ask nothing."""
+        return bool(draft.faults or (draft.to_mend and draft.listed != self.earlier))
 
     def _first_bodies(self) -> dict[str, Body]:
         self.progress.stage("Writing the function bodies")
@@ -68,9 +88,8 @@ class Writer:
         )
 
     def _repaired(self, draft: Draft) -> dict[str, Body]:
-        bodies = [body.model_dump(exclude_defaults=True) for body in draft.bodies.values()]
-        inputs = {"bodies": bodies, "round": draft.repairs + 1}
-        return self._ask("visa-code/repair", inputs, {"faults": draft.faults[:_FAULTS_SENT]}, [])
+        inputs = {"bodies": draft.listed, "round": draft.repairs + 1}
+        return self._ask("visa-code/repair", inputs, {"faults": draft.to_mend[:_FAULTS_SENT]}, [])
 
     def _ask(
         self, step: str, inputs: dict[str, Any], context: dict[str, Any], required: list[str]
@@ -118,7 +137,10 @@ class Writer:
 
     def _try(self, bodies: dict[str, Body], repairs: int) -> Draft:
         files = self.target.render(self.blueprint, bodies)
-        return Draft(bodies, files, self.examiner.faults(files), repairs)
+        faults, miscounts = self.examiner.findings(files)
+        code = {function: normalise(body.code) for function, body in bodies.items()}
+        departures = body_departures(self.blueprint, code, self.target.language, miscounts)
+        return Draft(bodies, files, faults, repairs, departures)
 
 
 def interface_digest(blueprint: Blueprint) -> str:

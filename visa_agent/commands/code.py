@@ -67,4 +67,4 @@ class Code(Coding, Sandboxed, Command["CodeOutcome"]):
     def account(self, result: CodeOutcome) -> Account:
         folder = result.folder
         files = {"plan": folder.plan, "project": folder.project}
-        return Account(result.summary(), not result.faults, folder=folder.root, files=files)
+        return Account(result.summary(), not result.failed, folder=folder.root, files=files)

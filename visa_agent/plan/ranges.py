@@ -12,7 +12,6 @@ from visa_agent.spec.bound import Variable
 from visa_agent.spec.words import without_math
 
 RANGE = "range"
-"""An exception about `NAME: range` lifts a parameter's range."""
 _END = r"([-+]?(?:\d+(?:\.\d+)?(?:e[-+]?\d+)?|∞|inf\b)) ?%?"
 _STATED = [
     re.compile(

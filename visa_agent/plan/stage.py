@@ -9,12 +9,15 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest_json, write_json
 from visa_agent.base.folder import RunFolder, read_stored_json
 from visa_agent.base.progress import Progress
-from visa_agent.llm import Conversation
+from visa_agent.llm import Conversation, NoUsableReply
+from visa_agent.llm.provider import NobodyToAsk
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.fidelity import plan_departures, unexcused
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve import resolve
 from visa_agent.rules import CheckReport
 from visa_agent.spec.binding import bind
+from visa_agent.spec.bound import BoundSpec
 from visa_agent.spec.formats import to_markdown
 from visa_agent.spec.model import Spec
 
@@ -84,24 +87,46 @@ def make_plan(
         return blueprint
 
     progress.stage("Planning")
-    seen = without_provenance(spec)
-    plan = conversation.ask(
-        "visa-code/plan",
-        Plan,
-        inputs={"spec": seen.content()},
-        context={
-            "tables": to_markdown(seen),
-            "bound": bound,
-            "blockers": report.blockers,
-            "earlier": _earlier_plan(folder),
-        },
-        verify=lambda proposed: resolve(proposed, bound, report.blockers)[1],
-        attempts=ATTEMPTS,
-    )
+    plan = _ask_for_plan(bound, report, folder, conversation)
     _keep_edited_plan(folder, progress)
     write_json(folder.plan, plan.model_dump(mode="json"))
     freeze(folder, spec, plan)
     return resolve(plan, bound, report.blockers)[0]
+
+
+def _ask_for_plan(
+    bound: BoundSpec, report: CheckReport, folder: RunFolder, conversation: Conversation
+) -> Plan:
+    """If every sound plan departs from the spec, the closest stands, and its faults are reported."""
+    seen = without_provenance(bound.spec)
+    sound: list[tuple[int, Plan]] = []
+
+    def problems_of(proposed: Plan) -> list[str]:
+        blueprint, problems = resolve(proposed, bound, report.blockers)
+        if problems:
+            return problems
+        departures = unexcused(plan_departures(blueprint))
+        sound.append((len(departures), proposed))
+        return [*map(str, departures)]
+
+    try:
+        return conversation.ask(
+            "visa-code/plan",
+            Plan,
+            inputs={"spec": seen.content()},
+            context={
+                "tables": to_markdown(seen),
+                "bound": bound,
+                "blockers": report.blockers,
+                "earlier": _earlier_plan(folder),
+            },
+            verify=problems_of,
+            attempts=ATTEMPTS,
+        )
+    except (NoUsableReply, NobodyToAsk):
+        if not sound:
+            raise
+        return min(reversed(sound), key=lambda scored: scored[0])[1]
 
 
 def _earlier_plan(folder: RunFolder) -> dict[str, Any] | None:

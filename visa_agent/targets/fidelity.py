@@ -1,7 +1,7 @@
 """Whether each body does what its T4 row declares. `conformance` asks whether it does more."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from visa_agent.plan.blueprint import Blueprint, Field, Method
@@ -20,9 +20,12 @@ _ABSORBED = (0.5, 2, 4, 8, 9, 90, 100, 180, 360)
 
 
 def body_departures(
-    blueprint: Blueprint, bodies: Mapping[str, str], language: str
+    blueprint: Blueprint,
+    bodies: Mapping[str, str],
+    language: str,
+    in_runs: Sequence[Departure] = (),
 ) -> list[Departure]:
-    """`bodies` holds the code by f-ID. A hook's is left out."""
+    """`bodies` holds the code by f-ID. Its comments may excuse what runs showed, too."""
     project = _Project.of(blueprint, bodies, language)
     found = [
         departure
@@ -31,7 +34,7 @@ def body_departures(
         for departure in _Body(project, method).departures()
     ]
     in_comments = dict(pair for code in bodies.values() for pair in _EXCEPTION.findall(code))
-    return excused(found, in_comments | stated_exceptions(blueprint.plan))
+    return excused([*found, *in_runs], in_comments | stated_exceptions(blueprint.plan))
 
 
 def unused_parts(blueprint: Blueprint, bodies: Mapping[str, str], language: str) -> Iterator[str]:

@@ -156,7 +156,7 @@ def _leaves(statement: ast.stmt) -> bool:
     return isinstance(statement, ast.Return | ast.Raise | ast.Continue | ast.Break)
 
 
-def _closing(text: str, opening: int) -> int:
+def closing(text: str, opening: int) -> int:
     depth = 0
     for at in range(opening, len(text)):
         depth += (text[at] in "({[") - (text[at] in ")}]")
@@ -172,12 +172,12 @@ def _java(code: str) -> Outline:
         if code[hidden.start()] not in "\"'":
             outline.blank(hidden.span())
     for found in outline.find(r"\bif\s*\("):
-        start, end = found.end(), _closing(outline.live, found.end() - 1)
+        start, end = found.end(), closing(outline.live, found.end() - 1)
         outline.tests.append((start, end))
         if re.fullmatch(r"\s*false\s*(&&[^|]*)?|[^|]*&&\s*false\s*", outline.live[start:end]):
             rest = end + len(outline.live[end + 1 :]) - len(outline.live[end + 1 :].lstrip()) + 1
             braced = outline.live[rest : rest + 1] == "{"
-            outline.blank((rest, _closing(outline.live, rest) if braced else bare.find(";", rest)))
+            outline.blank((rest, closing(outline.live, rest) if braced else bare.find(";", rest)))
     for local in outline.find(r"\b(?:double|int|long|boolean|var) (\w+) = [^;(]*;"):
         if len(outline.find(rf"(?<![\w.]){local[1]}\b")) == 1:
             outline.blank(local.span())

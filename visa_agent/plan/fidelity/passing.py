@@ -101,8 +101,15 @@ class _Row:
         return [end for one in both for end in (one.low, one.high) if math.isfinite(end)]
 
     def _is_worked_in(self, limit: Limit) -> bool:
-        if min(limit.values) <= _ROUNDING_ERROR and limit.is_tolerance and "close" in self._facts.functions:
-            return not any(_ROUNDING_ERROR < one < 0.5 and not among(one, self._stated) for one in self._facts.literals)
+        if (
+            min(limit.values) <= _ROUNDING_ERROR
+            and limit.is_tolerance
+            and "close" in self._facts.functions
+        ):
+            return not any(
+                _ROUNDING_ERROR < one < 0.5 and not among(one, self._stated)
+                for one in self._facts.literals
+            )
         novel = [one for one in self._forms(limit) if not among(one, self._stated, _ROUNDED)]
         return any(self._facts.holds(form, _ROUNDED) for form in novel)
 
@@ -138,7 +145,9 @@ class _Row:
             is_a_share = check.kind in ("share", "outcomes", "two_sample")
             for text in filter(str.strip, (check.value, "" if is_a_share else check.passes_if)):
                 for test in (one for one in ast.walk(parse(text)) if isinstance(one, ast.Compare)):
-                    for value in (constant_value(one, {}) for one in (test.left, *test.comparators)):
+                    for value in (
+                        constant_value(one, {}) for one in (test.left, *test.comparators)
+                    ):
                         is_large = is_number(value) and abs(value) > _ROUNDING_ERROR
                         if is_large and not among(value, known, _ROUNDED):
                             yield self._departure(f"{value:g}", f"T8 has no limit of {value:g}")

@@ -1,0 +1,125 @@
+"""Holds a folder's plan, project and runs to its spec as they now stand, edits included."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from visa_agent.base.errors import VisaError
+from visa_agent.base.folder import RunFolder
+from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.fidelity import Departure, plan_departures, unexcused
+from visa_agent.plan.fidelity.counts import count_departures
+from visa_agent.plan.fidelity.departure import excused, stated_exceptions
+from visa_agent.plan.fidelity.facts import constant_value, default_values, is_number
+from visa_agent.plan.fidelity.limits import same
+from visa_agent.plan.fidelity.reading import Reading
+from visa_agent.plan.model import Plan
+from visa_agent.plan.resolve import resolve
+from visa_agent.scoring import Verdict
+from visa_agent.scoring.records import RunRecord
+from visa_agent.spec.binding import bind
+from visa_agent.spec.formats import read_spec
+from visa_agent.targets import load_target, views, watching
+from visa_agent.targets.fidelity import body_departures, unused_parts
+from visa_agent.targets.written import body_places, written_bodies
+from visa_agent.variants.version import edited_files, is_whole
+
+
+@dataclass
+class Audit:
+    """It hears of each run before the run is cut down to what T8 reads."""
+
+    folder: RunFolder
+    plan: Plan
+    _runs: list[RunRecord] = field(default_factory=list)
+    _filled: set[str] = field(default_factory=set)
+
+    def note(self, run: RunRecord) -> None:
+        self._filled |= {
+            name for name, one in run.series.items() if any(map(_is_filled, one.values))
+        }
+        self._filled |= {name for name, value in run.probes.items() if value is not None}
+        self._runs.append(replace(run, series={}, probes=dict.fromkeys(run.probes)))
+
+    def findings(self) -> tuple[list[Departure], list[str]]:
+        """The departures from the spec, and the warnings."""
+        try:
+            blueprint, problems = resolve(self.plan, bind(read_spec(self.folder.spec)))
+        except VisaError:
+            return [], ["spec.md cannot be read, so the plan was not held to it."]
+        misfits = [_misfit(problem) for problem in problems]
+        if not is_whole(blueprint):
+            return misfits, []
+        language = load_target(self.folder.recall("target")).language
+        places = body_places(blueprint, language)
+        bodies = written_bodies(self.folder.project, places)
+        in_runs = [*count_departures(Reading(blueprint), self._runs), *self._in_runs(blueprint)]
+        departures = excused(misfits, stated_exceptions(self.plan)) + plan_departures(blueprint)
+        departures += body_departures(blueprint, bodies, language, in_runs)
+        warnings = [*unused_parts(blueprint, bodies, language), *self._silences(blueprint)]
+        holding = {file for file, _ in places.values()}
+        if others := [name for name in edited_files(self.folder) if name not in holding]:
+            warnings.append(
+                f"{', '.join(others)}: edited by hand. Outside the bodies, only the parameters, "
+                "the horizon and the numbers of agents can be held to the spec."
+            )
+        return departures, warnings
+
+    def _in_runs(self, blueprint: Blueprint) -> Iterator[Departure]:
+        horizon = views.horizon(blueprint)
+        timed = [stop.id for stop in blueprint.stops if stop.is_horizon]
+        for run in self._runs if not self.folder.run_options.exists() else []:
+            planned = default_values(blueprint, blueprint.scenarios.get(run.scenario))
+            for name, value in run.parameters.items():
+                due = planned.get(name)
+                if (
+                    isinstance(due, int | float)
+                    and isinstance(value, int | float)
+                    and not same(due, value)
+                ):
+                    message = f"The project ran with {value}, where the plan has {due}"
+                    yield Departure(name, "project", message)
+            due = constant_value(horizon.tree, run.parameters) if horizon else None
+            if is_number(due) and len(timed) == 1:
+                ended_early = run.stopped_by == timed[0] and run.steps < due
+                if ended_early or run.steps > due + 1:
+                    message = f"The project ran for {run.steps} ticks, where the plan has {due:g}"
+                    yield Departure(timed[0], "project", message)
+
+    def _silences(self, blueprint: Blueprint) -> Iterator[str]:
+        if not self._runs:
+            return
+        for measure in blueprint.measures:
+            if measure.row and measure.name not in self._filled:
+                yield f"The output {measure.name} is empty or undefined throughout every run."
+        for watch in blueprint.watches:
+            if watch.name not in self._filled and watch.name in self._runs[0].probes:
+                yield f"The watch {watch.name} met no call of {watch.method.id} in any run."
+        creatable = [kind for one in blueprint.methods.values() for kind in one.function.creates]
+        for method in watching.scheduled(blueprint):
+            owner = method.owner
+            if method in blueprint.after_setup:
+                continue
+            if all(method.id in run.idle for run in self._runs):
+                yield f"{method.id} ({method.name}) never ran: its condition or event never came."
+            elif owner.agent not in creatable and all(
+                run.populations.get(owner.name) == 0 for run in self._runs
+            ):
+                yield f"{method.id} ({method.name}) never ran: there is no {owner.name}."
+
+
+def _is_filled(value: Any) -> bool:
+    return value not in (None, "", [])
+
+
+def _misfit(problem: str) -> Departure:
+    place, _, message = problem.partition(": ")
+    return Departure(place, "plan", message)
+
+
+def held_back(verdict: Verdict, departures: Sequence[Departure]) -> Verdict:
+    """A test that is not the row's own cannot pass the row."""
+    own = [one for one in unexcused(departures) if one.place == verdict.id]
+    if not own or verdict.status != "pass":
+        return verdict
+    return replace(verdict, status="inconclusive", summary=f"not the spec's test: {own[0].message}")
