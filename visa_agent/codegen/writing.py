@@ -74,6 +74,16 @@ class Writer:
             drafts.append(self._try(bodies, repairs=len(drafts)))
         return min(reversed(drafts), key=lambda draft: (len(draft.faults), len(draft.to_mend)))
 
+    def write_again(self, rounds: int) -> Draft | None:
+        """From a request of its own, which shows no earlier body. None if nobody can answer."""
+        self.progress.stage("Writing the function bodies a second time")
+        try:
+            wanted = wanted_bodies(self.blueprint)
+            bodies = self._ask("visa-code/second-bodies", {}, {"earlier": []}, required=wanted)
+            return self.write(rounds, bodies)
+        except NobodyToAsk:
+            return None
+
     def _needs_repair(self, draft: Draft) -> bool:
         """Departures in bodies that a folder was finished with are reported, and ask nothing."""
         return bool(draft.faults or (draft.to_mend and draft.listed != self.earlier))

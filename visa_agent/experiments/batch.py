@@ -11,7 +11,7 @@ from visa_agent.base.files import MEGABYTE
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.plurals import counted
 from visa_agent.base.progress import Progress
-from visa_agent.experiments.cautions import outdated, overridden
+from visa_agent.experiments.cautions import outdated, overridden, require_in_range
 from visa_agent.experiments.cluster import Cluster, cluster_workers
 from visa_agent.experiments.data import bind_data
 from visa_agent.experiments.expectation import Expectation
@@ -78,7 +78,9 @@ def launch_options(plan: Plan, batch: Batch) -> tuple[str, ...]:
 
 
 def warn_before_running(folder: RunFolder, plan: Plan, batch: Batch, progress: Progress) -> None:
-    names = [by_identifier(plan, one).partition("=")[0].strip() for one in batch.settings]
+    settings = [by_identifier(plan, one).partition("=") for one in batch.settings]
+    names = [name.strip() for name, _, _ in settings]
+    require_in_range(folder, plan, [(name.strip(), value) for name, _, value in settings])
     scenarios = chosen_scenarios(plan, batch)
     for warning in (*outdated(folder, plan), *overridden(plan, "--set", names, scenarios)):
         progress.warn(warning)

@@ -1,11 +1,16 @@
 """Warnings that a run is not of quite the model that its user may have in mind."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
+from visa_agent.plan.fidelity.departure import Departure, excused, stated_exceptions
 from visa_agent.plan.model import Plan
+from visa_agent.plan.ranges import RANGE, range_problem, ranges_of
+from visa_agent.plan.resolve import resolve
 from visa_agent.plan.stage import behaviour_digest, is_edited, model_digest, spec_digest
+from visa_agent.spec.binding import bind
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
 
@@ -39,3 +44,23 @@ def overridden(
         both = [setting.name for setting in scenario.settings if setting.name in names]
         if both and scenario.name in scenarios:
             yield f"{option} overrides {', '.join(both)} in the scenario {scenario.name}."
+
+
+def require_in_range(folder: RunFolder, plan: Plan, given: Iterable[tuple[str, object]]) -> None:
+    """Refuses a parameter's value, which may be text, if the spec rules it out."""
+    numbers = []
+    for name, value in given:
+        with suppress(ValueError, TypeError):
+            numbers.append((name, float(value)))  # type: ignore[arg-type]
+    try:
+        ranges = ranges_of(resolve(plan, bind(read_spec(folder.spec)))[0]) if numbers else {}
+    except VisaError:
+        return
+    for name, number in numbers:
+        if problem := range_problem(ranges, name, number):
+            (departure,) = excused([Departure(name, RANGE, problem)], stated_exceptions(plan))
+            if not departure.reason:
+                raise VisaError(
+                    f"{problem}. If the model allows it, add "
+                    f'{{"about": "{departure.label}", "reason": "..."}} to plan.json\'s exceptions.'
+                )

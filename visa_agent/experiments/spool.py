@@ -2,7 +2,7 @@
 
 import marshal
 import tempfile
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -31,11 +31,13 @@ class _Spooled(Mapping[str, Series]):
 
 
 @contextmanager
-def spooled_runs(paths: Iterable[Path], names: Collection[str]) -> Iterator[list[RunRecord]]:
-    """Each run keeps only the series, parameters and probes that are in `names`."""
+def spooled_runs(
+    paths: Iterable[Path], names: Collection[str], note: Callable[[RunRecord], None] | None = None
+) -> Iterator[list[RunRecord]]:
+    """Each run keeps only the series, parameters and probes that are in `names`. `note` sees it whole."""
     try:
         with tempfile.TemporaryFile() as file:
-            yield [_spool(parse_record(read_record(path)), names, file) for path in paths]
+            yield [_spool(parse_record(read_record(path)), names, file, note) for path in paths]
     except OSError as error:
         raise VisaError(
             f"The runs cannot be set out for scoring: {error.strerror}. "
@@ -43,7 +45,14 @@ def spooled_runs(paths: Iterable[Path], names: Collection[str]) -> Iterator[list
         ) from None
 
 
-def _spool(run: RunRecord, names: Collection[str], file: IO[bytes]) -> RunRecord:
+def _spool(
+    run: RunRecord,
+    names: Collection[str],
+    file: IO[bytes],
+    note: Callable[[RunRecord], None] | None,
+) -> RunRecord:
+    if note:
+        note(run)
     spans = {}
     for name in names:
         if series := run.series.get(name):

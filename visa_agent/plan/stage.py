@@ -97,7 +97,7 @@ def make_plan(
 def _ask_for_plan(
     bound: BoundSpec, report: CheckReport, folder: RunFolder, conversation: Conversation
 ) -> Plan:
-    """If every sound plan departs from the spec, the closest stands, and its faults are reported."""
+    """If every sound plan departs from the spec, the closest stands, and that is reported."""
     seen = without_provenance(bound.spec)
     sound: list[tuple[int, Plan]] = []
 

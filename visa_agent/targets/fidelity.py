@@ -102,8 +102,7 @@ class _Project:
                     for one in self.blueprint.methods.values()
                     if one not in reached
                     and (
-                        one.on_demand
-                        and outline.calls(one.name)
+                        (one.on_demand and outline.calls(one.name))
                         or outline.calls(f"schedule_{one.name}")
                     )
                 ]
@@ -268,7 +267,7 @@ class _Body:
                     name = field.name if field.role in ("state", "network") else "the position"
                     yield name, f"can never change {name}, which its {column} lists"
         for agent in self._blueprint.classes:
-            making = dialect.creation(snake_case(agent.name))
+            making = f"{dialect.creation}_{snake_case(agent.name)}"
             makes = any(one.calls(making, f"{making}_agent") for one in self._outlines)
             if agent.agent in function.creates and not makes:
                 yield f"create {agent.name}", f"can never create a {agent.name}, as its T4 row says"
@@ -329,5 +328,6 @@ def _assigns(outline: Outline, field: Field) -> bool:
     member = rf"\b{outline.dialect.me}\.{name}\b" + (
         rf"|(?<![\w.]){name}\b" if outline.dialect.me == "this" else ""
     )
-    assigned = rf"(?:{member})(?:(?:\s*,\s*[\w.]+)*\)?\s*(?:[-+*/%|&]|//|\*\*)?=(?!=)|\+\+|--)|(?:\+\+|--)(?:{member})"
+    operator = r"(?:\s*,\s*[\w.]+)*\)?\s*(?:[-+*/%|&]|//|\*\*)?=(?!=)"
+    assigned = rf"(?:{member})(?:{operator}|\+\+|--)|(?:\+\+|--)(?:{member})"
     return bool(outline.find(assigned)) or outline.calls(f"assign_{field.name}")

@@ -1,4 +1,4 @@
-"""A body as text, in any language: what of it can run, its tests, and its statements with effects."""
+"""A body as text, in any language: what of it can run, its tests, and its effects."""
 
 import ast
 import re
@@ -23,13 +23,15 @@ class Dialect:
     spell: Callable[[str], str]
     """The plan's name for a member, as bodies write it."""
     me: str
-    comment: str
     nothing: str
     """A statement that does nothing."""
     always: str
     never: str
     """Formats of a test that is still made, and then overruled."""
-    creation: Callable[[str], str]
+    halved: str
+    """The format of half a whole number, rounded down."""
+    creation: str
+    """What stands before a class's name in the call that makes one."""
 
 
 @dataclass
@@ -66,12 +68,8 @@ class Outline:
         return [(one.span(), float(one[0].replace("_", ""))) for one in _NUMBER.finditer(self.live)]
 
 
-PYTHON = Dialect(
-    str, "self", "#", "pass", "({}) or True", "({}) and False", lambda name: f"create_{name}"
-)
-JAVA = Dialect(
-    camel, "this", "//", "{}", "({}) || true", "({}) && false", lambda name: f"new_{name}"
-)
+PYTHON = Dialect(str, "self", "pass", "({}) or True", "({}) and False", "({} // 2)", "create")
+JAVA = Dialect(camel, "this", "{}", "({}) || true", "({}) && false", "({} / 2)", "new")
 
 
 def outline_of(code: str, language: str) -> Outline:

@@ -20,6 +20,7 @@ from visa_agent.spec.model import Spec
 from visa_agent.targets import Target, open_target
 from visa_agent.targets.bodies import Body, wanted_bodies
 from visa_agent.targets.text import normalise
+from visa_agent.targets.written import body_places, written_bodies
 from visa_agent.variants.patch import Change, Unfit
 from visa_agent.variants.plan_edits import edit_plan, in_spec_order, is_number
 from visa_agent.variants.text_edits import edit_bodies, joined_edits
@@ -178,4 +179,10 @@ def open_version(folder: RunFolder) -> Version:
             f"{folder.manifest} holds no body for {absent[0]}. "
             f"First run: visa-agent code {folder.spec}"
         )
+    edited = edited_files(folder)
+    places = body_places(blueprint, target.language)
+    in_edited = {name: place for name, place in places.items() if place[0] in edited}
+    for name, code in written_bodies(folder.project, in_edited).items():
+        if name in bodies and bodies[name].code.strip():
+            bodies[name] = Body(function=name, code=code)
     return Version(blueprint, bodies, target, problems)
