@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import Any
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
@@ -46,12 +47,12 @@ def overridden(
             yield f"{option} overrides {', '.join(both)} in the scenario {scenario.name}."
 
 
-def require_in_range(folder: RunFolder, plan: Plan, given: Iterable[tuple[str, object]]) -> None:
+def require_in_range(folder: RunFolder, plan: Plan, given: Iterable[tuple[str, Any]]) -> None:
     """Refuses a parameter's value, which may be text, if the spec rules it out."""
     numbers = []
     for name, value in given:
         with suppress(ValueError, TypeError):
-            numbers.append((name, float(value)))  # type: ignore[arg-type]
+            numbers.append((name, float(value)))
     try:
         ranges = ranges_of(resolve(plan, bind(read_spec(folder.spec)))[0]) if numbers else {}
     except VisaError:

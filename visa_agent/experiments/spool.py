@@ -34,7 +34,7 @@ class _Spooled(Mapping[str, Series]):
 def spooled_runs(
     paths: Iterable[Path], names: Collection[str], note: Callable[[RunRecord], None] | None = None
 ) -> Iterator[list[RunRecord]]:
-    """Each run keeps only the series, parameters and probes that are in `names`. `note` sees it whole."""
+    """Each run keeps only the series, parameters and probes in `names`. `note` sees it whole."""
     try:
         with tempfile.TemporaryFile() as file:
             yield [_spool(parse_record(read_record(path)), names, file, note) for path in paths]

@@ -7,7 +7,7 @@ from visa_agent.authoring.provenance import parse_citation
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.plurals import listed
 from visa_agent.plan.model import Plan
-from visa_agent.spec.model import Spec
+from visa_agent.spec.model import ValidationRow
 
 _WORDING = {
     "source": "from the source",
@@ -23,12 +23,9 @@ def added_rows(folder: RunFolder, plan: Plan) -> list[str]:
     return [one.id for one in plan.criteria if one.id in added]
 
 
-def origins_of(folder: RunFolder, spec: Spec, plan: Plan) -> dict[str, str]:
+def origins_of(folder: RunFolder, rows: list[ValidationRow], plan: Plan) -> dict[str, str]:
     added = added_rows(folder, plan)
-    return {
-        row.id: "added" if row.id in added else _origin(row.provenance)
-        for row in spec.validation or []
-    }
+    return {row.id: "added" if row.id in added else _origin(row.provenance) for row in rows}
 
 
 def _origin(provenance: str) -> str:

@@ -1,6 +1,6 @@
 """The validate stage: run what is not yet run, score T8, and write validation.json."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 from visa_agent.base.errors import VisaError
@@ -13,6 +13,8 @@ from visa_agent.experiments.cluster import Cluster
 from visa_agent.experiments.data import bound_columns, unbound_data
 from visa_agent.experiments.replication import Blocked
 from visa_agent.experiments.spool import spooled_runs
+from visa_agent.plan.fidelity import Departure, unexcused
+from visa_agent.plan.fidelity.departure import render_departures
 from visa_agent.plan.model import Plan
 from visa_agent.plan.stage import is_edited, read_plan
 from visa_agent.sandbox import Limits, Sandbox
@@ -20,12 +22,17 @@ from visa_agent.scoring import Verdict, cannot_fail, render_verdicts, score
 from visa_agent.scoring.checks import checks_of, names_in, trees_of
 from visa_agent.scoring.records import RunRecord
 from visa_agent.spec.formats import read_spec
+from visa_agent.spec.model import ValidationRow
 from visa_agent.spec.words import plain_id
 from visa_agent.targets import TRIAL_SEED, load_target
 from visa_agent.targets.bodies import Hook
 from visa_agent.targets.project import source_text
 from visa_agent.targets.text import plain
+from visa_agent.validation.auditing import Audit, held_back
 from visa_agent.validation.definitions import definitions
+from visa_agent.validation.origins import origins_of
+from visa_agent.validation.second_opinion import SecondOpinion
+from visa_agent.validation.strength.findings import Strength, standing_strength
 
 DEFAULT_SEEDS = 10
 
@@ -44,19 +51,38 @@ class Validation:
     format_version: int = FORMAT_VERSION
     titles: dict[str, str] = field(default_factory=dict)
     """What each T8 row validates, by its ID."""
+    origins: dict[str, str] = field(default_factory=dict)
+    """For each row: `source`, `partly`, `invented`, `added` or `unknown`."""
+    departures: list[Departure] = field(default_factory=list)
+    """Of the plan, the bodies or the runs from the spec. One with a reason is no fault."""
+    strength: Strength | None = None
+    second_opinion: SecondOpinion | None = None
 
     @property
     def failed(self) -> bool:
-        return any(verdict.status == "fail" for verdict in self.criteria)
+        return bool(unexcused(self.departures)) or any(
+            one.status == "fail" for one in self.criteria
+        )
 
     def to_json(self) -> dict[str, Any]:
-        return vars(self) | {"criteria": [verdict.to_json() for verdict in self.criteria]}
+        return vars(self) | {
+            "criteria": [verdict.to_json() for verdict in self.criteria],
+            "departures": [asdict(one) for one in self.departures],
+            "strength": self.strength and self.strength.model_dump(),
+            "second_opinion": self.second_opinion and self.second_opinion.model_dump(),
+        }
+
+    def store(self, folder: RunFolder) -> None:
+        write_json(folder.validation, self.to_json())
 
     def summary(self) -> str:
         seeds = f"seeds {self.seeds[0]} to {self.seeds[-1]}" if self.seeds else "no runs"
         heading = f"T8 verdicts ({seeds}; {', '.join(self.scenarios)})"
         warnings = [f"warning: {warning}" for warning in self.warnings]
-        return "\n".join([heading, render_verdicts(self.criteria, self.titles), *warnings])
+        lines = [heading, render_verdicts(self.criteria, self.titles)]
+        lines += [*render_departures(self.departures), *warnings]
+        lines += [f"\n{one.summary()}" for one in (self.second_opinion, self.strength) if one]
+        return "\n".join(lines)
 
 
 def validate(
@@ -74,19 +100,25 @@ def validate(
     criteria = [criterion.model_dump() for criterion in plan.criteria]
     trees = [tree for one in criteria for check in checks_of(one) for tree in trees_of(check)]
     data = bound_columns(folder, plan)
-    with spooled_runs(paths, names_in(*trees)) as runs:
+    audit = Audit(folder, plan)
+    with spooled_runs(paths, names_in(*trees), audit.note) as runs:
         verdicts = score(criteria, runs, data=data, missing=missing)
+    departures, doubts = audit.findings()
     on_workers = folder.recall("isolation") or "unknown"
+    rows = _rows(folder)
     validation = Validation(
-        criteria=verdicts,
+        criteria=[held_back(verdict, departures) for verdict in verdicts],
         scenarios=list(batch.scenarios),
         seeds=list(batch.seeds) if runs else [],
         missing=missing,
-        warnings=_warnings(folder, plan, runs),
+        warnings=[*_warnings(folder, plan, runs), *doubts],
         isolation=on_workers if isinstance(sandbox, Cluster) else sandbox.name,
-        titles=_titles(folder, plan),
+        titles=_titles(rows, plan),
+        origins=origins_of(folder, rows, plan),
+        departures=departures,
+        strength=standing_strength(folder, plan),
     )
-    write_json(folder.validation, validation.to_json())
+    validation.store(folder)
     folder.record(seeds=validation.seeds)
     return validation
 
@@ -98,11 +130,14 @@ def judged_scenarios(plan: Plan) -> list[str]:
     return [name for name in scenario_names(plan) if name in needed] or scenario_names(plan)
 
 
-def _titles(folder: RunFolder, plan: Plan) -> dict[str, str]:
+def _rows(folder: RunFolder) -> list[ValidationRow]:
     try:
-        rows = read_spec(folder.spec).validation or []
+        return read_spec(folder.spec).validation or []
     except VisaError:
-        return {}  # The plan alone is enough to score.
+        return []  # The plan alone is enough to score.
+
+
+def _titles(rows: list[ValidationRow], plan: Plan) -> dict[str, str]:
     objects = {plain_id(row.id): plain(row.object) for row in rows}
     return {one.id: objects.get(plain_id(one.id), "") for one in plan.criteria}
 

@@ -5,7 +5,7 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeGuard
 
 from visa_agent.plan.blueprint import AgentClass, Blueprint, Field
 from visa_agent.plan.fidelity.limits import MIRRORED, NEGATED, Limit, among, same
@@ -50,8 +50,8 @@ def constant_value(node: ast.expr, parameters: Mapping[str, Any]) -> Any:
     return None
 
 
-def is_number(value: object) -> bool:
-    return type(value) in (int, float) and abs(value) < 1e300  # type: ignore[arg-type]
+def is_number(value: object) -> TypeGuard[float]:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
 
 
 def default_values(blueprint: Blueprint, given: Mapping[str, Any] | None = None) -> dict[str, Any]:

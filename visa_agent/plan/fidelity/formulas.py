@@ -69,7 +69,7 @@ class Formula:
         if not field.is_parameter:
             return field.role != "state" or field in self.facts.fields
         value = self.reading.defaults.get(field.name)
-        spelled = is_number(value) and among(value or 0, self.facts.literals)
+        spelled = is_number(value) and among(value, self.facts.literals)
         sizes = " ".join(agent.agent.row.quantity for agent in self.facts.classes)
         is_a_size = any(field in self.reading.fields(m) for m in self.reading.mentions(sizes))
         return field.name in self.facts.names or spelled or (counted and is_a_size)

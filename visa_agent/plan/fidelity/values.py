@@ -68,7 +68,7 @@ def _value_problems(
     if bare.lower() in ("true", "false") and given == (bare.lower() == "false"):
         yield bare, "is the opposite"
     if re.fullmatch(r"-?[\d.]+", bare) and is_number(given):
-        if not any(among(given or 0, (one, one / 100)) for one in numbers_in(bare)):
+        if not any(among(given, (one, one / 100)) for one in numbers_in(bare)):
             yield bare, "is another number"
     elif "$" in cell or re.match(r"\w+ ?[({]", bare):
         rows = [row for row in (field.variable.row, field.variable.input_row) if row]
@@ -98,7 +98,7 @@ def _extra_parameters(reading: Reading) -> Iterator[Departure]:
     """They exist to hold numbers that the spec states outside T2."""
     for extra in reading.plan.extra_parameters:
         value = reading.defaults.get(extra.name)
-        if value is not None and is_number(value) and value not in (0, 1):
+        if is_number(value) and value not in (0, 1):
             known = reading.stated_anywhere | reading.assumed
             if not among(value, {form for one in known for form in (one, one / 100)}):
                 message = f"The spec has no number {value}, and no assumption gives it"

@@ -17,7 +17,8 @@ _OF_THE_CALL = {"turn": INT, "last_function": STR}
 
 def resolve_watches(resolver: Resolver) -> None:
     plan = resolver.plan
-    taken = [*resolver.names, *(one.name for one in (*plan.probes, *plan.watches))]
+    taken = [*resolver.names, *(one.name for one in plan.probes)]
+    taken += [one.name for one in plan.watches]
     if plan.watches:
         resolver.require_distinct("watches, probes, outputs and parameters", taken)
     if len(plan.watches) > MOST_WATCHES:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any, Literal
+from typing import Literal
 
 from pydantic import BaseModel, ValidationError
 
@@ -34,7 +34,19 @@ class Outcome(BaseModel):
         return plain(f"{self.function}: {self.change}" + f" ({self.size})" * bool(self.size))
 
 
-class Strength(BaseModel):
+class Tally(BaseModel):
+    faults: int = 0
+    """Those that change the outputs."""
+    caught: int = 0
+
+    def count(self, outcome: Outcome) -> None:
+        self.faults += 1
+        self.caught += bool(outcome.caught_by)
+
+
+class Strength(Tally):
+    survivors: list[Outcome] = []
+    held_out: Tally = Tally()
     planted: int
     """Of which `outcomes` holds those that there was time for."""
     seeds: int
@@ -42,20 +54,22 @@ class Strength(BaseModel):
     warnings: list[str] = []
     strengthened: bool = False
     left_out: str = ""
-    """Why nothing was measured."""
+    """Why the measure fell short."""
 
-    @property
-    def faults(self) -> list[Outcome]:
-        return [one for one in self.outcomes if one.effect == "changed"]
-
-    @property
-    def survivors(self) -> list[Outcome]:
-        return [one for one in self.faults if not one.caught_by]
+    def add(self, outcome: Outcome) -> None:
+        self.outcomes.append(outcome)
+        if outcome.effect == "changed":
+            self.count(outcome)
+            if outcome.held_out:
+                self.held_out.count(outcome)
+            if not outcome.caught_by:
+                self.survivors.append(outcome)
 
     @property
     def figure(self) -> tuple[int, int]:
         """Caught, and of how many. Once rows were written against some faults, of the others."""
-        return _tally([one for one in self.faults if one.held_out or not self.strengthened])
+        tally = self.held_out if self.strengthened else self
+        return tally.caught, tally.faults
 
     def sentence(self) -> str:
         caught, faults = self.figure
@@ -65,24 +79,15 @@ class Strength(BaseModel):
         unseen = ", and that its added rows were not written against" * self.strengthened
         tried = len(self.outcomes)
         sample = f" ({tried} of {self.planted} were tried)" * (tried < self.planted)
-        return f"T8 catches {caught} of {counted(faults, 'planted fault')} that change the outputs{unseen}{sample}."
-
-    def to_json(self) -> dict[str, Any]:
-        caught, faults = _tally(self.faults)
-        unseen = _tally([one for one in self.faults if one.held_out])
-        return {
-            "faults": faults,
-            "caught": caught,
-            "survivors": [one.model_dump() for one in self.survivors],
-            "held_out": {"faults": unseen[1], "caught": unseen[0]},
-            **self.model_dump(),
-        }
+        share = f"{caught} of {counted(faults, 'planted fault')}"
+        return f"T8 catches {share} that changed the outputs{unseen}{sample}."
 
     def summary(self) -> str:
         lines = [self.sentence()]
         if self.strengthened and self.faults:
-            lines.append("Of all such faults it catches {} of {}.".format(*_tally(self.faults)))
-        if rows := Counter(row for one in self.faults for row in one.caught_by):
+            lines.append(f"Of all such faults it catches {self.caught} of {self.faults}.")
+        changed = [one for one in self.outcomes if one.effect == "changed"]
+        if rows := Counter(row for one in changed for row in one.caught_by):
             lines.append(
                 f"Caught by: {listed((f'{row} {n}' for row, n in rows.most_common()), 20)}."
             )
@@ -108,10 +113,6 @@ class Strength(BaseModel):
         return "\n".join(lines + [f"warning: {warning}" for warning in self.warnings])
 
 
-def _tally(faults: Sequence[Outcome]) -> tuple[int, int]:
-    return sum(bool(one.caught_by) for one in faults), len(faults)
-
-
 def _section(heading: str, outcomes: Sequence[Outcome]) -> list[str]:
     rest = len(outcomes) - _LISTED
     more = [f"  and {rest} more, which strength.json lists"] * (rest > 0)
@@ -124,7 +125,7 @@ def _subject(folder: RunFolder, plan: Plan) -> str:
 
 def store_strength(folder: RunFolder, plan: Plan, strength: Strength, seconds: float) -> None:
     about = {"format_version": FORMAT_VERSION, "of": _subject(folder, plan), "seconds": seconds}
-    write_json(folder.root / "strength.json", about | strength.to_json())
+    write_json(folder.root / "strength.json", about | strength.model_dump())
 
 
 def standing_strength(folder: RunFolder, plan: Plan, seconds: float = 0) -> Strength | None:

@@ -94,7 +94,7 @@ def measure_strength(
     seconds: float,
     most: int | None = None,
 ) -> Strength:
-    """As many faults as there is time for, up to `most`. Runs are kept, so a second call goes on."""
+    """As many faults as there is time for, up to `most`. Runs are kept for the next call."""
     deadline = monotonic() + seconds
     base = open_version(folder)
     faults = faults_of(base)
@@ -115,7 +115,7 @@ def measure_strength(
         try:
             judge = _Judge(folder, base, trials, seeds)
             for outcome in judge.outcomes(list(versions.values())):
-                strength.outcomes.append(outcome)
+                strength.add(outcome)
                 progress.advance(len(strength.outcomes), len(versions))
         except OutOfTime:
             strength.left_out = f"too few faults could be tried in {seconds:g} s"
