@@ -66,7 +66,7 @@ def model_digest(spec: Spec) -> str:
 
 def freeze(folder: RunFolder, spec: Spec, plan: Plan | None) -> None:
     """Note which spec plan.json is for, and what it held. With no `plan` it counts as edited."""
-    frozen = plan and digest_json(plan_content(plan))
+    frozen = digest_json(plan_content(plan)) if plan else "edited"
     folder.record(plan={"spec": spec_digest(spec), "model": model_digest(spec), "frozen": frozen})
 
 
