@@ -1,8 +1,11 @@
 """Where our command lines and help depart from Typer's own."""
 
+from itertools import islice
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
+
+from visa_agent.base.errors import VisaError
 
 
 def _without_flag_types(params: list[Any]) -> list[Any]:
@@ -30,22 +33,32 @@ class Subcommand(TyperCommand):
         params: list[Any] = self.params
         options = {flag: one for one in params for flag in one.opts if flag.startswith("-")}
         awaited = sum(one.required for one in params if one.param_type_name == "argument")
+        if not any(map(_takes_several, params)):
+            return args
         spread: list[str] = []
-        several, words = None, iter(args)
+        positional: list[str] = []
+        several, words, ended = None, iter(args), False
         for word in words:
             flag, equals, _ = word.partition("=")
-            if word == "--" and (awaited > 0 or not several):
-                return [*spread, word, *words]
-            if word == "--":
-                return [*spread, *(f"{several}={rest}" for rest in words)]
-            if option := options.get(flag):
+            if word == "--" and not ended:
+                ended = True
+            elif word.startswith("-") and not ended:
                 spread.append(word)
-                if not (option.is_flag or equals) and (value := next(words, None)) is not None:
-                    spread.append(value)
-                several = flag if (option.metavar or "").endswith("...") else several
-            elif word.startswith("-"):
-                spread.append(word)
+                option = options.get(flag)
+                if option and not (option.is_flag or equals):
+                    spread += islice(words, 1)
+                several = flag if option and _takes_several(option) else several
+            elif several and len(positional) >= awaited:
+                spread.append(f"{several}={word}")
             else:
-                spread += [several, word] if several and awaited <= 0 else [word]
-                awaited -= 1
-        return spread
+                positional.append(word)
+        if positional and not awaited and "--from" in options:
+            if not any(word.partition("=")[0] == "--from" for word in spread):
+                ways = [flag for flag in ("--from", "--spec", "--example") if flag in options]
+                raise VisaError(f"Say what {positional[0]} is, with {' or '.join(ways)}.")
+            return [*spread, *(f"--from={word}" for word in positional)]
+        return [*spread, "--", *positional] if ended else [*positional, *spread]
+
+
+def _takes_several(param: Any) -> bool:
+    return param.param_type_name == "option" and (param.metavar or "").endswith("...")
