@@ -12,13 +12,14 @@ from visa_agent.authoring.patching import apply_edits, malformed
 from visa_agent.authoring.provenance import settle_patch
 from visa_agent.authoring.repair_limits import objections
 from visa_agent.authoring.replies import Edit, Patch
+from visa_agent.base import defaults
 from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
 from visa_agent.rules import CheckReport, check_spec
 from visa_agent.spec.formats import parse_markdown, to_markdown
 from visa_agent.spec.model import Spec
 
-DEFAULT_ROUNDS = 6
+DEFAULT_ROUNDS = defaults.SPEC_ROUNDS
 PATIENCE = 3
 """The loop has stalled when this many patches in a row were not kept."""
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from visa_agent.base import defaults
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest_json
 from visa_agent.base.progress import Progress
@@ -18,7 +19,7 @@ from visa_agent.targets.bodies import SETUP, Bodies, Body, Fault, wanted_bodies
 from visa_agent.targets.fidelity import body_departures
 from visa_agent.targets.text import normalise
 
-DEFAULT_ROUNDS = 4
+DEFAULT_ROUNDS = defaults.CODE_ROUNDS
 _FAULTS_SHOWN = 3
 _FAULTS_SENT = 60
 

@@ -34,8 +34,6 @@ from visa_agent.validation.origins import origins_of
 from visa_agent.validation.second_opinion import SecondOpinion
 from visa_agent.validation.strength.findings import Strength, standing_strength
 
-DEFAULT_SEEDS = 10
-
 
 @dataclass(frozen=True)
 class Validation:
