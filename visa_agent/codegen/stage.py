@@ -10,8 +10,9 @@ from visa_agent.base.progress import Progress
 from visa_agent.codegen.built import Built, recall_built, remember_built
 from visa_agent.codegen.examining import Examiner
 from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer, interface_digest
-from visa_agent.experiments.data import bind_data, unbound_data
+from visa_agent.experiments.data import bind_data, bind_kept_data, given_files, unbound_data
 from visa_agent.llm import Conversation
+from visa_agent.plan.data_files import FilesAtHand
 from visa_agent.plan.fidelity import Departure, plan_departures, unexcused
 from visa_agent.plan.fidelity.departure import render_departures
 from visa_agent.plan.stage import behaviour_digest, make_plan, spec_digest
@@ -89,8 +90,11 @@ def generate_code(
     spec = read_spec(folder.spec)
     report = require_consistent(spec, str(folder.spec), options.partial)
     write_json(folder.check, report.model_dump(mode="json"))
-    blueprint = make_plan(spec, report, folder, conversation, progress)
-    bind_data(folder, blueprint.plan, options.data)
+    given = given_files(options.data, [row.id for row in spec.data or ()])
+    files = FilesAtHand.of(spec, folder, given)
+    blueprint = make_plan(spec, report, folder, conversation, progress, files)
+    bind_data(folder, blueprint.plan, options.data, progress)
+    bind_kept_data(folder, blueprint.plan, files, progress)
     language = options.target.language
     written = folder.recall("bodies") or {}
     earlier = written.get(language, [])

@@ -12,6 +12,7 @@ from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.llm.provider import NobodyToAsk
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.data_files import FilesAtHand
 from visa_agent.plan.fidelity import plan_departures, unexcused
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve import resolve
@@ -76,6 +77,7 @@ def make_plan(
     folder: RunFolder,
     conversation: Conversation,
     progress: Progress,
+    files: FilesAtHand | None = None,
 ) -> Blueprint:
     """A plan that is already there, the user's edits included, stands until the spec changes."""
     bound = bind(spec)
@@ -87,7 +89,8 @@ def make_plan(
         return blueprint
 
     progress.stage("Planning")
-    plan = _ask_for_plan(bound, report, folder, conversation)
+    files = files or FilesAtHand.of(spec, folder, {})
+    plan = _ask_for_plan(bound, report, folder, conversation, files)
     _keep_edited_plan(folder, progress)
     write_json(folder.plan, plan.model_dump(mode="json"))
     freeze(folder, spec, plan)
@@ -95,7 +98,11 @@ def make_plan(
 
 
 def _ask_for_plan(
-    bound: BoundSpec, report: CheckReport, folder: RunFolder, conversation: Conversation
+    bound: BoundSpec,
+    report: CheckReport,
+    folder: RunFolder,
+    conversation: Conversation,
+    files: FilesAtHand,
 ) -> Plan:
     """If every sound plan departs from the spec, the closest stands, and that is reported."""
     seen = without_provenance(bound.spec)
@@ -106,8 +113,9 @@ def _ask_for_plan(
         if problems:
             return problems
         departures = unexcused(plan_departures(blueprint))
-        sound.append((len(departures), proposed))
-        return [*map(str, departures)]
+        objections = [*map(str, departures), *files.problems(proposed)]
+        sound.append((len(objections), proposed))
+        return objections
 
     try:
         return conversation.ask(
@@ -118,6 +126,7 @@ def _ask_for_plan(
                 "tables": to_markdown(seen),
                 "bound": bound,
                 "blockers": report.blockers,
+                "data_files": files.descriptions(),
                 "earlier": _earlier_plan(folder),
             },
             verify=problems_of,
