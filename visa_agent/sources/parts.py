@@ -7,11 +7,9 @@ from dataclasses import dataclass
 
 from visa_agent.base.plurals import listed
 from visa_agent.sources.markup import GAP_MARK, Gap
-from visa_agent.sources.pictures import Picture, tag_number
+from visa_agent.sources.pictures import TAG, Picture, tag_number
 
-_MARK_OR_TAG = re.compile(
-    rf"(?P<mark>{GAP_MARK.pattern})?(?P<tag>[\U00100000-\U0010fffd])|{GAP_MARK.pattern}"
-)
+_MARK_OR_TAG = re.compile(rf"(?P<mark>{GAP_MARK.pattern})?(?P<tag>{TAG})|{GAP_MARK.pattern}")
 _RETYPE = "Type the equation into a text file and add that to --from."
 _ADVICE = {
     Gap.EQUATION_PICTURE: _RETYPE,

@@ -10,6 +10,7 @@ from typing import Any
 from pdfminer.encodingdb import EncodingDB
 
 from visa_agent.sources import markup
+from visa_agent.sources.pictures import TAG
 from visa_agent.sources.symbol_font import from_font, from_private_use, is_symbol
 
 # Distances are fractions of the font size.
@@ -20,7 +21,9 @@ _DESCENT = 0.22
 _ACCENTS = dict(
     zip("´`¨ˆ˜¸ˇ˚¯˙", "\u0301\u0300\u0308\u0302\u0303\u0327\u030c\u030a\u0304\u0307", strict=True)
 )
-_UNKNOWN = markup.unread(markup.Gap.CHARACTERS)
+UNKNOWN_MARK = markup.unread(markup.Gap.CHARACTERS)
+_TAGGED_UNKNOWN = rf"{re.escape(UNKNOWN_MARK)}{TAG}?"
+_REPEATED_UNKNOWN = re.compile(rf"({_TAGGED_UNKNOWN})(?: ?\1(?!{TAG}))+ ?")
 # TeX's font of large signs comes with no table of their Unicode values.
 _TEX_LARGE_SIGNS = {
     "(": (0, 16, 18, 32),
@@ -84,7 +87,7 @@ def to_glyph(char: dict[str, Any]) -> Glyph:
         turn, frame = (1, (y0, y1, x, x1, x1 - x0)) if b > 0 else (3, (-y1, -y0, -x, -x0, x1 - x0))
     left, right, baseline, bottom, size = frame
     font = str(char["fontname"])
-    text = _unicode(char["text"], font)
+    text = _unicode(char["text"], font) + char.get("picture", "")
     bold = bool(_BOLD.search(font))
     foot = bottom - _DESCENT * size
     return Glyph(text, left, right, baseline, max(size, 1), bold, foot=foot, turn=turn)
@@ -99,8 +102,8 @@ def _unicode(text: str, font: str) -> str:
         return from_font(chr(_LATIN_CODES[text]), "Symbol")
     if unmapped and "cmex" in font.lower():
         signs = (sign for sign, codes in _TEX_LARGE_SIGNS.items() if int(unmapped[1]) in codes)
-        return next(signs, _UNKNOWN)
-    return _UNKNOWN if unmapped or text in ("\ufffd", "\0") else from_private_use(text, font)
+        return next(signs, UNKNOWN_MARK)
+    return UNKNOWN_MARK if unmapped or text in ("\ufffd", "\0") else from_private_use(text, font)
 
 
 def to_fragments(glyphs: Iterable[Glyph]) -> list[Fragment]:
@@ -145,7 +148,7 @@ def _fragment(run: list[Glyph]) -> Fragment:
     for sign, pieces in groupby(_pieces(run, main), key=lambda piece: piece[0]):
         joined = "".join(piece for _, piece in pieces)
         text += markup.script(sign, joined) if sign else joined
-    text = re.sub(f"(?:{re.escape(_UNKNOWN)} ?){{2,}}", f"{_UNKNOWN} ", text)
+    text = _REPEATED_UNKNOWN.sub(r"\1 ", text)
     text = re.sub(f"([{''.join(_ACCENTS)}])(?<!`)([^\\W\\d_])", _accented, text)
     text = _from_right(text) if leftwards else text
     bold = all(glyph.bold for glyph in inked if glyph.text.isalpha()) and main.bold
@@ -156,7 +159,7 @@ def _fragment(run: list[Glyph]) -> Fragment:
 def _from_right(text: str) -> str:
     """Hebrew or Arabic in reading order. Numbers and Latin words within it run as they stand."""
     pieces = re.findall(
-        rf"{re.escape(_UNKNOWN)}|-?\d+(?:[.,]\d+)*%?|[A-Za-z][!-~]*(?: [A-Za-z][!-~]*)*|.", text
+        rf"{_TAGGED_UNKNOWN}|-?\d+(?:[.,]\d+)*%?|[A-Za-z][!-~]*(?: [A-Za-z][!-~]*)*|.", text
     )
     return unicodedata.normalize("NFKC", "".join(reversed(pieces)))
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import groupby
 from statistics import median
 
 from visa_agent.sources.pdf_glyphs import Fragment
@@ -18,7 +19,7 @@ def to_columns(fragments: list[Fragment], splits: int = 0) -> list[list[Fragment
         return [to_lines(fragments)] if fragments else []
     columns: list[list[Fragment]] = []
     across: list[Fragment] = []
-    for band in _bands(fragments, gutter):
+    for band in (part for one in _bands(fragments, gutter) for part in _at_tables(one, gutter)):
         left = [item for item in band if item.right <= gutter]
         right = [item for item in band if item.right > gutter]
         if all(item.left >= gutter for item in right) and _side_by_side(left, right):
@@ -105,6 +106,51 @@ def _bands(fragments: list[Fragment], gutter: float) -> list[list[Fragment]]:
         else:
             bands[-1] += row
     return [band for band in bands if band]
+
+
+def _at_tables(band: list[Fragment], gutter: float) -> list[list[Fragment]]:
+    """Cut a band round each table that spans its columns with no cell across the gutter."""
+    widths = [item.right - item.left for item in band if _is_prose(item)]
+    full = 0.85 * median(widths) if widths else 0
+    rows = _rows(band)
+    parts: list[list[Fragment]] = [[]]
+    start = 0
+    for is_prose, group in groupby(rows, key=lambda row: _has_column_line(row, gutter, full)):
+        run = list(group)
+        before, after = rows[start - 1 : start], rows[start + len(run) : start + len(run) + 1]
+        start += len(run)
+        is_set_off = all(_is_gap(row, run[0]) for row in before) and all(
+            _is_gap(run[-1], row) for row in after
+        )
+        if not is_prose and is_set_off and _is_table(run, gutter, at_edge=not (before and after)):
+            parts += [*run, []]
+        else:
+            parts[-1] += [item for row in run for item in row]
+    return [part for part in parts if part]
+
+
+def _has_column_line(row: list[Fragment], gutter: float, full: float) -> bool:
+    """Whether one side of the gutter holds a full line of prose, and nothing else."""
+    sides = ([item for item in row if (item.left < gutter) == left] for left in (True, False))
+    return any(
+        len(side) == 1 and _is_prose(side[0]) and side[0].right - side[0].left > full
+        for side in sides
+    )
+
+
+def _is_gap(upper: list[Fragment], lower: list[Fragment]) -> bool:
+    return lower[0].baseline - upper[0].baseline > 1.5 * min(upper[0].size, lower[0].size)
+
+
+def _is_table(rows: list[list[Fragment]], gutter: float, at_edge: bool) -> bool:
+    """Its rows run level across the gutter, as those of two separate columns seldom do."""
+    level = [
+        row
+        for row in rows
+        if row[0].left < gutter <= row[-1].left and abs(row[0].baseline - row[-1].baseline) < 0.5
+    ]
+    has_cells = any(len(row) > 2 for row in level)
+    return len(level) >= max(2, len(rows) / 2) and (has_cells or at_edge)
 
 
 def _side_by_side(left: list[Fragment], right: list[Fragment]) -> bool:

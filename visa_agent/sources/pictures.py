@@ -21,6 +21,7 @@ _LEGIBLE_HEIGHT = 96
 _FORMATS = ("PNG", "JPEG", "GIF", "TIFF", "BMP", "DIB", "WEBP")
 # A picture's place in a text is held by one character of the last private-use plane.
 _FIRST_TAG = 0x100000
+TAG = "[\U00100000-\U0010fffd]"
 _MOST_TAGS = 0xFFFE
 
 

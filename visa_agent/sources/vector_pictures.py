@@ -1,6 +1,9 @@
 """Draws pictures that are stored as shapes: PDF pages, Windows metafiles and SVG."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from ctypes import c_double
+from typing import TYPE_CHECKING, Any
 
 from visa_agent.sources import libreoffice
 from visa_agent.sources.pictures import LONGEST_SIDE
@@ -12,6 +15,7 @@ Box = tuple[float, float, float, float]
 """Left, top, right and bottom, in points from the page's top left corner."""
 
 _FINEST_SCALE = 5
+_GLYPH_SIDE = 100
 _SIGNATURES = {
     b"\xd7\xcd\xc6\x9a": "wmf",
     b"\x01\x00\x09\x00": "wmf",
@@ -39,17 +43,63 @@ def draw_vectors(content: bytes) -> "Image | None":
 
 
 def draw_page(
-    pdf: bytes, index: int, box: Box | None = None, longest: int = LONGEST_SIDE
+    pdf: bytes,
+    index: int,
+    box: Box | None = None,
+    longest: int = LONGEST_SIDE,
+    framed: Box | None = None,
 ) -> "Image":
+    """A page or the part of it in `box`, with a red frame round the part in `framed`."""
+    from PIL import ImageDraw
+
+    with _page(pdf, index) as page:
+        width, height = page.get_size()
+        left, top, right, bottom = box or (0, 0, width, height)
+        margins = [max(side, 0) for side in (left, height - bottom, width - right, top)]
+        scale = min(longest / max(right - left, bottom - top), _FINEST_SCALE)
+        image: Image = page.render(scale=scale, crop=margins).to_pil().convert("RGB")
+    if framed:
+        corners = zip(framed, (margins[0], margins[3]) * 2, (-3, -6, 3, 6), strict=True)
+        frame = [(side - origin) * scale + room for side, origin, room in corners]
+        ImageDraw.Draw(image).rectangle(frame, outline="red", width=2)
+    return image
+
+
+def draw_glyphs(pdf: bytes, index: int, origins: Sequence[Sequence[float]]) -> "list[Image | None]":
+    """The character at each origin, by itself. None if the PDF does not hold its font."""
+    from pypdfium2 import raw
+
+    with _page(pdf, index) as page:
+        text, (left, bottom, right, top) = page.get_textpage(), page.get_mediabox()
+        places: dict[tuple[int, int], int] = {}
+        x, y = c_double(), c_double()
+        for number in range(text.count_chars()):
+            raw.FPDFText_GetCharOrigin(text, number, x, y)
+            if not raw.FPDFText_IsGenerated(text, number):
+                places[round(x.value - left), round(y.value - bottom)] = number
+
+        def glyph(number: int | None) -> "Image | None":
+            if number is None:
+                return None
+            font = raw.FPDFTextObj_GetFont(raw.FPDFText_GetTextObject(text, number))
+            x0, y0, x1, y1 = text.get_charbox(number)
+            margins = (x0 - left, y0 - bottom, right - x1, top - y1)
+            if raw.FPDFFont_GetIsEmbedded(font) != 1 or min(x1 - x0, y1 - y0, *margins) < 0.15:
+                return None
+            scale = min(_GLYPH_SIDE / max(x1 - x0, y1 - y0), 30)
+            crop = [margin - 2 / scale for margin in margins]
+            image: Image = page.render(scale=scale, crop=crop).to_pil().convert("L")
+            return image
+
+        return [glyph(places.get((round(across), round(up)))) for across, up in origins]
+
+
+@contextmanager
+def _page(pdf: bytes, index: int) -> Iterator[Any]:
     import pypdfium2
 
     with pypdfium2.PdfDocument(pdf) as document:
         page = document[index]
         # pdfplumber measures from the media box, whatever part of it a viewer shows.
         page.set_cropbox(*page.get_mediabox())
-        width, height = page.get_size()
-        left, top, right, bottom = box or (0, 0, width, height)
-        margins = [max(side, 0) for side in (left, height - bottom, width - right, top)]
-        scale = min(longest / max(right - left, bottom - top), _FINEST_SCALE)
-        image: Image = page.render(scale=scale, crop=margins).to_pil().convert("RGB")
-        return image
+        yield page
