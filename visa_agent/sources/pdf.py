@@ -23,7 +23,7 @@ from visa_agent.sources import markup
 from visa_agent.sources.limits import MAX_EXPANDED_BYTES, MAX_PAGES
 from visa_agent.sources.markup import Gap, Reading
 from visa_agent.sources.pdf_fonts import FontMender
-from visa_agent.sources.pdf_formulas import find_formulas, undouble, with_formula_marks
+from visa_agent.sources.pdf_formulas import find_formulas, mend_letters, with_formula_marks
 from visa_agent.sources.pdf_glyphs import (
     Fragment,
     name_tex_bitmap_characters,
@@ -142,10 +142,10 @@ def _read_page(page: Page, album: PdfAlbum, fonts: FontMender) -> _Content:
     if any("TeX" in str(page.pdf.metadata.get(key)) for key in ("Creator", "Producer")):
         name_tex_bitmap_characters(chars)
     fonts.mend(chars, page.page_number - 1)
-    doubled = undouble(chars)
+    mend_letters(chars)
     if _is_illegible(chars):
         return _whole_page(page, album)
-    album.tag_unknown_characters(chars)
+    album.tag_unknown_characters(chars, page.height)
     has_maths = any(_MATH_FONT.search(str(font)) for font in {char["fontname"] for char in chars})
     covered = sum(image["width"] * image["height"] for image in page.images)
     is_scan = covered > (0.7 if chars else 0.3) * page.width * page.height
@@ -164,7 +164,7 @@ def _read_page(page: Page, album: PdfAlbum, fonts: FontMender) -> _Content:
     upright, *sideways = (
         to_fragments(glyph for glyph in glyphs if glyph.turn == turn) for turn in range(4)
     )
-    formulas = find_formulas(glyphs, page.lines + page.rects, list(map(to_glyph, doubled)))
+    formulas = find_formulas(chars, page.lines + page.rects)
     page.close()
     upright = without_line_numbers(upright) + blocks
     number, height = page.page_number, page.height

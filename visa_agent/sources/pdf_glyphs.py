@@ -22,8 +22,8 @@ _ACCENTS = dict(
     zip("´`¨ˆ˜¸ˇ˚¯˙", "\u0301\u0300\u0308\u0302\u0303\u0327\u030c\u030a\u0304\u0307", strict=True)
 )
 UNKNOWN_MARK = markup.unread(markup.Gap.CHARACTERS)
-_TAGGED_UNKNOWN = rf"{re.escape(UNKNOWN_MARK)}{TAG}?"
-_REPEATED_UNKNOWN = re.compile(rf"({_TAGGED_UNKNOWN})(?: ?\1(?!{TAG}))+ ?")
+TAGGED_UNKNOWN = rf"{re.escape(UNKNOWN_MARK)}{TAG}?"
+_REPEATED_UNKNOWN = re.compile(rf"({TAGGED_UNKNOWN})(?: ?\1(?!{TAG}))+ ?")
 # TeX's font of large signs comes with no table of their Unicode values.
 _TEX_LARGE_SIGNS = {
     "(": (0, 16, 18, 32),
@@ -159,7 +159,7 @@ def _fragment(run: list[Glyph]) -> Fragment:
 def _from_right(text: str) -> str:
     """Hebrew or Arabic in reading order. Numbers and Latin words within it run as they stand."""
     pieces = re.findall(
-        rf"{_TAGGED_UNKNOWN}|-?\d+(?:[.,]\d+)*%?|[A-Za-z][!-~]*(?: [A-Za-z][!-~]*)*|.", text
+        rf"{TAGGED_UNKNOWN}|-?\d+(?:[.,]\d+)*%?|[A-Za-z][!-~]*(?: [A-Za-z][!-~]*)*|.", text
     )
     return unicodedata.normalize("NFKC", "".join(reversed(pieces)))
 

@@ -28,7 +28,7 @@ class PdfAlbum(Album):
         key = digest(f"{self._digest} {page_number} {place}")
         return self.tag(Picture(key, partial(self._draw, page_number - 1, box, framed)))
 
-    def tag_unknown_characters(self, chars: list[dict[str, Any]]) -> None:
+    def tag_unknown_characters(self, chars: list[dict[str, Any]], height: float) -> None:
         """The same run of characters in the same font gets the same picture, wherever it recurs."""
 
         def line_if_unknown(char: dict[str, Any]) -> int | None:
@@ -44,7 +44,10 @@ class PdfAlbum(Album):
                 for one in run
             )
             if identity not in self._unknown:
-                left, top, right, bottom = framed = bounds(run)
+                # A mathematics font's boxes reach far beyond its characters.
+                (left, _, right, _), size = bounds(run), run[0]["size"]
+                top, bottom = height - line - 0.75 * size, height - line + 0.2 * size
+                framed = (left, top, right, bottom)
                 box = (
                     max(left - _AROUND_CHARACTERS, 0),
                     max(top - 14, 0),
