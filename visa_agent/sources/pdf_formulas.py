@@ -101,7 +101,7 @@ def with_formula_marks(
         yield from (replace(line, text=re.sub(TAGGED_UNKNOWN, "□", line.text)) for line in stretch)
         size, first, last = max(line.size for line in stretch), stretch[0], stretch[-1]
         left, right = min(line.left for line in stretch), max(line.right for line in stretch)
-        box = (left - 8, first.baseline - 1.5 * size, right + 8, last.baseline + 1.2 * size)
+        box = (left - 8, first.baseline - 1.5 * size, right + 8, last.baseline + 1.6 * size)
         yield Fragment(unread(Gap.FORMULA) + tag(box), left, right, last.baseline, size, block=True)
 
 
