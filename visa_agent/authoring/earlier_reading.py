@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 
+from visa_agent.authoring.source_record import MODEL_READ
 from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest
@@ -69,6 +70,7 @@ def recorded_text(
 ) -> str:
     """The text of these files that the replayed replies to `step` answer, or else today's."""
     saved = conversation.recording
+    has_pictures = any(part.picture for part in source.parts)
 
     def key(text: str, attempt: int = 1) -> str:
         return request_key(step, {**inputs, "source": text}, attempt)
@@ -76,7 +78,8 @@ def recorded_text(
     if key(source.text) in saved:
         return source.text
     for text, entries in _by_source(saved.values(), step).items():
-        if not may_be_same_files(text, source):
+        # Where the transcript read pictures, replaying those replies gives its text again.
+        if (has_pictures and MODEL_READ in text) or not may_be_same_files(text, source):
             continue
         if not inputs:
             # A request does not show the spaces on a blank line, which its key counts.

@@ -10,6 +10,7 @@ from visa_agent.authoring.earlier_reading import claim_for
 from visa_agent.authoring.history import History, Round, read_history, write_history
 from visa_agent.authoring.provenance import Fault, find_faults
 from visa_agent.authoring.repair import DEFAULT_ROUNDS, Repaired, partly_unread, repair
+from visa_agent.authoring.source_file import settle_source
 from visa_agent.authoring.spec_file import free_path, write_spec_file
 from visa_agent.base.files import write_atomic, write_json
 from visa_agent.base.folder import RunFolder
@@ -52,7 +53,7 @@ def author(
     `revise` may first apply the answers together with what follows from them in later stages.
     """
     source = claim_for(source, folder, conversation, progress)
-    _write_source(folder, source.text, progress)
+    source = settle_source(source, folder, conversation, progress)
     if not folder.spec.exists():
         draft = draft_spec(source, conversation, progress)
         write_history(folder, History())
@@ -92,17 +93,3 @@ def _check_file(folder: RunFolder) -> tuple[Spec, CheckReport]:
     report = check_spec(spec)
     write_json(folder.check, report.model_dump(mode="json"))
     return spec, report
-
-
-def _write_source(folder: RunFolder, text: str, progress: Progress) -> None:
-    if folder.source.is_file():
-        present = folder.source.read_bytes()
-        if present == text.encode():
-            return
-        copy = free_path(folder.root / "source.edited.md", present)
-        write_atomic(copy, present)
-        progress.warn(
-            f"source.md was edited, but citations refer to the source as it was read. Your version "
-            f"is kept as {copy}; to author from it, give it to --from with a new folder."
-        )
-    write_atomic(folder.source, text)

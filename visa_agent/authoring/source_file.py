@@ -4,6 +4,7 @@ from dataclasses import replace
 from itertools import groupby
 
 from visa_agent.authoring.source_record import (
+    MODEL_READ,
     RecordedPart,
     SourceRecord,
     picture_name,
@@ -56,6 +57,8 @@ def _readings(
     source: Source, folder: RunFolder, conversation: Conversation, progress: Progress
 ) -> dict[str, str]:
     """By the picture's name."""
+    if not (source.parts or source.omitted):
+        return {}
     pictured: dict[str, Part] = {}
     for part in source.parts:
         if part.picture:
@@ -65,7 +68,8 @@ def _readings(
         if record.settled:
             _check_unchanged(record, list(pictured), folder)
             return {part.picture: part.reading for part in record.parts if part.reading}
-    elif folder.source.exists() or not (source.parts or source.omitted):
+    elif folder.source.exists():
+        # An earlier release wrote it, and its requests must stay as they were.
         return {}
     parts = _with_readings(source, {})[1]
     write_record(folder, SourceRecord(pictures=list(pictured), parts=parts, omitted=source.omitted))
@@ -144,9 +148,10 @@ def _marked(reading: str, stands_alone: bool, in_table: bool) -> str:
     """Every line is marked, since any one may be cited alone."""
     lines = list(filter(None, map(tidy, reading.splitlines())))
     if stands_alone:
-        return "\n".join(f"[MODEL-READ: {line}]" for line in lines)
+        return "\n".join(f"{MODEL_READ} {line}]" for line in lines)
     joined = " <br> ".join(lines)
-    return "[MODEL-READ: {}]".format(joined.replace("|", r"\|") if in_table else joined)
+    joined = joined.replace("|", r"\|") if in_table else joined
+    return f"{MODEL_READ} {joined}]"
 
 
 def _caution(lines: list[int]) -> str:

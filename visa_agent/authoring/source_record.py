@@ -10,6 +10,7 @@ from visa_agent.base.files import write_json
 from visa_agent.base.folder import FORMAT_VERSION, RunFolder, read_stored_json
 from visa_agent.sources.markup import Gap
 
+MODEL_READ = "[MODEL-READ:"
 UNSURE = "[?]"
 """What a model writes for a sign that it cannot make out."""
 

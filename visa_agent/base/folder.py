@@ -46,6 +46,14 @@ class RunFolder:
         return self.root / "source-data"
 
     @property
+    def source_record(self) -> Path:
+        return self.root / "reading.json"
+
+    @property
+    def source_pictures(self) -> Path:
+        return self.root / "source-pictures"
+
+    @property
     def spec(self) -> Path:
         return self.root / "spec.md"
 
@@ -120,6 +128,7 @@ class RunFolder:
             raise VisaError(f"{self.root} is a file; name a folder with -o.")
         ours = [self.source, self.spec, self.check, self.plan, self.project, self.runs]
         ours += [self.validation, self.comparison, self.transcript, self.root / "report.html"]
+        ours += [self.source_record, self.source_pictures]
         taken = [path.name for path in ours if path.exists() and path != besides]
         if taken:
             raise VisaError(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 from visa_agent.base import defaults
 from visa_agent.base.decoding import read_text
@@ -11,11 +11,13 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import MAX_STORED_BYTES, RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.commands.options import Asking, NewFolder, Rounds, Sources
-from visa_agent.commands.request import Account, Command
+from visa_agent.commands.request import Account, Command, Option
 from visa_agent.commands.values import optional_path, paths
 
 if TYPE_CHECKING:
     from visa_agent.authoring import AuthorOutcome
+
+NoPictures = Annotated[bool, Option("Send none of the source's pictures to the language model.")]
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Author(Asking, Command["AuthorOutcome"]):
     _: KW_ONLY
     folder: NewFolder = None
     rounds: Rounds = defaults.SPEC_ROUNDS
+    no_pictures: NoPictures = False
 
     def perform(self, progress: Progress) -> AuthorOutcome:
         from visa_agent import authoring
@@ -33,11 +36,9 @@ class Author(Asking, Command["AuthorOutcome"]):
 
         if not (files := paths(self.sources)):
             raise VisaError("Name the model's description: at least one file or folder.")
-        source = read_sources(files)
+        source = read_sources(files, pictures=not self.no_pictures)
         folder = RunFolder(optional_path(self.folder) or authoring.default_folder(files))
         with self.conversing(folder, progress) as conversation:
-            for warning in source.warnings:
-                progress.warn(warning)
             return authoring.author(source, folder, conversation, progress, rounds=self.rounds)
 
     def account(self, result: AuthorOutcome) -> Account:

@@ -1,6 +1,7 @@
 """Turns a tool call into a job, and follows the job for as long as a client will wait."""
 
 import time
+from base64 import b64decode
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -11,7 +12,7 @@ from mcp.server.mcpserver.exceptions import ToolError
 
 from visa_agent.base.errors import VisaError
 from visa_agent.mcp_server.jobs import Job, Jobs
-from visa_agent.mcp_server.tool_results import Page, Result
+from visa_agent.mcp_server.tool_results import Page, Picture, Result
 
 _POLL_SECONDS = 0.1
 
@@ -32,6 +33,12 @@ class Calls:
             job = self._jobs.start("read_request", {"request": request, "page": page})
         await _follow(job, context, float("inf"))
         return Page(**self._outcome(job))
+
+    async def picture(self, context: Context, request: str, number: int) -> bytes:
+        with _for_the_client():
+            job = self._jobs.start("read_picture", {"request": request, "number": number})
+        await _follow(job, context, float("inf"))
+        return b64decode(Picture(**self._outcome(job)).base64)
 
     async def wait(self, context: Context, name: str) -> Result:
         with _for_the_client():

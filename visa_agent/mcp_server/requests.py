@@ -1,13 +1,17 @@
 """The exchange provider's request files, as the tools name and show them."""
 
 import re
+from base64 import b64encode
+from itertools import count, takewhile
 from pathlib import Path
 
 from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError
-from visa_agent.base.files import MEGABYTE
+from visa_agent.base.files import MEGABYTE, read_bytes
+from visa_agent.base.plurals import counted
+from visa_agent.llm.exchange import picture_file
 from visa_agent.base.progress import Progress
-from visa_agent.mcp_server.tool_results import Page, PendingRequest, first
+from visa_agent.mcp_server.tool_results import Page, PendingRequest, Picture, first
 from visa_agent.mcp_server.workspace import inside
 
 PAGE_CHARACTERS = 16_000
@@ -25,6 +29,20 @@ def read_request(_: Progress, request: str, page: int) -> Page:
     return Page(page=page, pages=len(pages), text=pages[page - 1])
 
 
+def read_picture(_: Progress, request: str, number: int) -> Picture:
+    pictures = _pictures(find(request))
+    if number > len(pictures):
+        raise VisaError(f"The request has {counted(len(pictures), 'picture')}.")
+    png = read_bytes(inside(pictures[number - 1]), 5 * MEGABYTE)
+    return Picture(base64=b64encode(png).decode())
+
+
+def _pictures(request: Path) -> list[Path]:
+    stem = request.name.removesuffix(_REQUEST)
+    paths = (request.with_name(picture_file(stem, number)) for number in count(1))
+    return list(takewhile(Path.exists, paths))
+
+
 def pending(request: Path) -> PendingRequest:
     text = _read(request)
     found = _PROBLEMS.match(text.rpartition(_FOUND)[2])
@@ -32,6 +50,7 @@ def pending(request: Path) -> PendingRequest:
         path=str(request),
         reply_path=str(reply_path(request)),
         pages=len(_pages(text)),
+        pictures=list(map(str, _pictures(request))) or None,
         rejected=first(found[2].split("\n- ")) if found else None,
     )
 

@@ -19,6 +19,9 @@ class PendingRequest(Compact):
     path: str = Field(description="The whole request: instructions, input and reply schema.")
     reply_path: str
     pages: int = Field(description="How many calls of visa_read_request it takes to read it.")
+    pictures: list[str] | None = Field(
+        default=None, description="Files to look at, in order. visa_read_picture shows each."
+    )
     rejected: list[str] | None = Field(
         default=None, description="Why your last reply was not accepted."
     )
@@ -66,6 +69,10 @@ class Page(Compact):
     page: int
     pages: int
     text: str
+
+
+class Picture(Compact):
+    base64: str
 
 
 def clip(text: str, limit: int = MAX_TEXT) -> str:

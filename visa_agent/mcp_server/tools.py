@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Annotated, Any
 
-from mcp.server.mcpserver import Context
+from mcp.server.mcpserver import Context, Image
 from pydantic import Field
 
 from visa_agent import commands
@@ -15,7 +15,7 @@ from visa_agent.mcp_server.tool_results import Page, Result
 Request = Annotated[str, Field(description="request.path from the last result.")]
 JobName = Annotated[str, Field(description="job from a result whose status is running.")]
 
-READ_ONLY = ("check", "read_request", "compare", "wait")
+READ_ONLY = ("check", "read_request", "read_picture", "compare", "wait")
 _ANSWERING = (
     "You are the language model: while the status is needs_reply, read the request and answer it "
     "with visa_submit."
@@ -28,7 +28,7 @@ class Tools:
 
     def by_name(self) -> dict[str, Callable[..., Any]]:
         """A tool for each command, and those that carry a command on."""
-        own = ("read_request", "submit", "wait", "cancel")
+        own = ("read_request", "read_picture", "submit", "wait", "cancel")
         derived = {name: self._command(name) for name in commands.NAMES}
         return derived | {name: getattr(self, name) for name in own}
 
@@ -53,6 +53,15 @@ class Tools:
     ) -> Page:
         """Read one page of a waiting request, if you cannot open its file. Read every page."""
         return await self._calls.page(ctx, request, page)
+
+    async def read_picture(
+        self,
+        ctx: Context,
+        request: Request,
+        number: Annotated[int, Field(ge=1, description="Its place in request.pictures, from 1.")],
+    ) -> Image:
+        """See one picture of a waiting request, if you cannot open its file. Look at every one."""
+        return Image(data=await self._calls.picture(ctx, request, number), format="png")
 
     async def submit(
         self,

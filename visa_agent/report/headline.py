@@ -78,6 +78,11 @@ def assumed_rows(dossier: Dossier) -> int:
     return sum(parse_citation(row.provenance).assumed for rows in tables for row in rows)
 
 
+def unread(count: int) -> list[Point]:
+    text = f"{counted(count, 'part')} of the description."
+    return [Point("Not read", text, "unread")] if count else []
+
+
 def obstacles(dossier: Dossier) -> list[Point]:
     check, validation, code = dossier.check, dossier.validation, dossier.manifest.code
     missing = {blocker.name: blocker.reason for blocker in check.blockers} if check else {}

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
+from markupsafe import Markup
+
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_atomic
 from visa_agent.comparison.agreement import text as agreement_text
@@ -19,6 +21,7 @@ from visa_agent.report.listings import find_listings
 from visa_agent.report.page import render_page
 from visa_agent.report.run_evidence import add_results
 from visa_agent.report.sheets import anchor_of, build_sheets
+from visa_agent.report.source_parts import source_parts
 from visa_agent.spec.model import Spec
 from visa_agent.spec.words import plain_id
 
@@ -61,6 +64,7 @@ def _read(subject: Path, against: Against | None) -> Dossier:
 def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
     spec = cells.bound.spec
     sheets = build_sheets(cells, dossier.check) if dossier.check else []
+    parts, source = source_parts(dossier), annotated_source(dossier.spec, dossier.source)
     return render_page(
         _TEMPLATE,
         title=spec.title or dossier.name,
@@ -69,7 +73,7 @@ def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
         headline=headline.headline(dossier),
         assumptions=headline.assumptions(dossier),
         assumed_rows=headline.assumed_rows(dossier),
-        obstacles=headline.obstacles(dossier),
+        obstacles=headline.obstacles(dossier) + headline.unread(parts.unread_count),
         agreement_text=agreement_text,
         figures=figures,
         max_agent_types=MAX_AGENT_TYPES,
@@ -78,7 +82,9 @@ def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
         criteria={plain_id(row.id): row for row in spec.validation or []},
         equations={f.index: f.equations for f in cells.bound.functions},
         listings=find_listings(dossier),
-        source=annotated_source(dossier.spec, dossier.source),
+        source=source,
+        source_parts=parts,
+        source_line=partial(_line_link, shown={line.number for line in source}),
         authorship=record.authorship(dossier.replies),
         spending=record.spending(dossier.replies),
         facts=record.facts(dossier),
@@ -88,6 +94,10 @@ def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
         anchor_of=anchor_of,
         plain_id=plain_id,
     )
+
+
+def _line_link(number: int, shown: set[int]) -> Markup:
+    return Markup('<a href="#line-{0}">{0}</a>' if number in shown else "{0}").format(number)
 
 
 def _write_all(files: Mapping[Path, str | bytes]) -> None:
