@@ -33,7 +33,7 @@ class ExchangeProvider:
         reply_path = self._directory / f"{stem}.reply.json"
         if shown and reply_path.exists() and reply_path.stat().st_size:
             return Reply(_read_reply(reply_path, progress), "exchange", self._model, shown=shown)
-        names = [f"{stem}-{number}.png" for number in range(1, len(request.pictures) + 1)]
+        names = [picture_file(stem, number) for number in range(1, len(request.pictures) + 1)]
         for name, picture in zip(names, request.pictures, strict=True):
             write_atomic(self._directory / name, picture)
         text = render_shared(
@@ -62,6 +62,10 @@ class ExchangeProvider:
     def _next_number(self) -> int:
         numbered = (re.match(r"([0-9]+)-", path.name) for path in self._directory.glob("*"))
         return max((int(match[1]) for match in numbered if match), default=0) + 1
+
+
+def picture_file(stem: str, number: int) -> str:
+    return f"{stem}-{number}.png"
 
 
 def _read_reply(path: Path, progress: Progress) -> str:
