@@ -73,9 +73,13 @@ def escaped(text: str) -> str:
     return text.translate(_ESCAPES)
 
 
+def is_function(text: str) -> bool:
+    return _FUNCTION.fullmatch(text) is not None
+
+
 def name(text: str) -> str:
     """Letters that form one word, which must not run into their neighbours."""
-    return f"\\{text} " if _FUNCTION.fullmatch(text) else rf"\mathrm{{{escaped(text)}}}"
+    return f"\\{text} " if is_function(text) else rf"\mathrm{{{escaped(text)}}}"
 
 
 def operator(sign: str) -> str:
@@ -100,7 +104,7 @@ def scripted(base: str, below: str = "", above: str = "") -> str:
 def stacked(base: str, below: str = "", above: str = "") -> str:
     """What stands under or over a base. Only for a sum or a `max` is that the same as a script."""
     base, below, above = base.strip(), below.strip(), above.strip()
-    if base in _OPERATORS.values() or _FUNCTION.fullmatch(base.lstrip("\\")):
+    if base in _OPERATORS.values() or is_function(base.lstrip("\\")):
         return base + (limits(below, above) or " ")
     if below:
         base = (
@@ -127,7 +131,7 @@ def root(base: str, degree: str = "") -> str:
 
 
 def delimited(left: str, inside: str, right: str) -> str:
-    left, right = (_DELIMITERS.get(side) or escaped(side) for side in (left, right))
+    left, right = (_DELIMITERS.get(side) or escaped(side) for side in (left.strip(), right.strip()))
     return rf"\left{left}{inside}\right{right}"
 
 

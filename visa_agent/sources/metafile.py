@@ -19,9 +19,9 @@ from visa_agent.sources.symbol_font import from_font
 _PLACEABLE = b"\xd7\xcd\xc6\x9a"
 _MOST_RECORDS = 20_000
 _MARGIN = 12
-_TALLEST = 500
+_LEAST_HEIGHT = 200
 # Modes, colours, clipping, saved states and comments, which black on white can do without.
-_PASSED_OVER = (0x0102, 0x0103, 0x0104, 0x0106, 0x0107, 0x0201, 0x0209, 0x001E, 0x0127, 0x0626)
+_PASSED_OVER = (0x0102, 0x0103, 0x0104, 0x0106, 0x0107, 0x0201, 0x0209, 0x0231, 0x001E, 0x0127, 0x0626)
 _FROM_CURRENT_PLACE, _ON_BASELINE = 0x01, 0x18
 _HAS_RECTANGLE = 0x06
 _MT_EXTRA = dict(zip("lhKLMNOUIC$%&<>:;ro", "ℓℏ…⋯⋮⋰⋱∪∩∐ˆ˜˙◁▷∼≃→∘", strict=True))
@@ -46,7 +46,7 @@ class _Pen:
 
 def draw_metafile(content: bytes) -> Image.Image | None:
     try:
-        return _Canvas().play(content[22:] if content.startswith(_PLACEABLE) else content)
+        return _Canvas().play(content)
     except (_Undrawable, struct.error, IndexError, ValueError):
         return None
 
@@ -76,11 +76,15 @@ class _Canvas:
     def __init__(self) -> None:
         self._image: Image.Image | None = None
         self._scale = 1.0
-        self._origin = self._place = (0, 0)
+        self._origin = self._extent = self._place = (0, 0)
         self._objects: dict[int, _Font | _Pen | None] = {}
         self._font, self._pen, self._alignment = _Font(), _Pen(), 0
 
     def play(self, content: bytes) -> Image.Image | None:
+        if content.startswith(_PLACEABLE):
+            left, top, right, bottom = _shorts(content[6:14])
+            self._origin, self._extent = (left, top), (right - left, bottom - top)
+            content = content[22:]
         for kind, data in _records(content):
             if not (kind in _PASSED_OVER or self._set(kind, data)):
                 self._draw(kind, data)
@@ -90,11 +94,8 @@ class _Canvas:
         numbers = _shorts(data[:18])
         if kind == 0x020B:
             self._origin = (numbers[1], numbers[0])
-        elif kind == 0x020C and self._image is None and min(numbers) > 0:
-            height, width = numbers
-            self._scale = min(LONGEST_SIDE / width, _TALLEST / height)
-            size = [round(side * self._scale) + 2 * _MARGIN for side in (width, height)]
-            self._image = Image.new("L", (size[0], size[1]), "white")
+        elif kind == 0x020C and self._image is None:
+            self._extent = (numbers[1], numbers[0])
         elif kind == 0x012E:
             self._alignment = numbers[0]
         elif kind == 0x0214:
@@ -118,9 +119,16 @@ class _Canvas:
         free = (slot for slot in range(len(self._objects) + 1) if slot not in self._objects)
         self._objects[next(free)] = item
 
-    def _draw(self, kind: int, data: bytes) -> None:
-        if self._image is None:
+    def _blank(self) -> Image.Image:
+        width, height = self._extent
+        if min(width, height) <= 0:
             raise _Undrawable
+        self._scale = min(LONGEST_SIDE / max(width, height), max(_LEAST_HEIGHT / height, 0.2))
+        across, down = (round(side * self._scale) + 2 * _MARGIN for side in self._extent)
+        return Image.new("L", (across, down), "white")
+
+    def _draw(self, kind: int, data: bytes) -> None:
+        self._image = self._image or self._blank()
         pencil, numbers = ImageDraw.Draw(self._image), _shorts(data)
         width = max(round(self._pen.width * self._scale), 2)
         if kind == 0x0213:
@@ -147,7 +155,7 @@ class _Canvas:
         text, font = _decoded(codes, self._font.face), self._font
         if any(sign in "⎛⎜⎝⎞⎟⎠⎡⎢⎣⎤⎥⎦⎧⎨⎩⎪⎫⎬⎭⌠⎮⌡" for sign in text):
             font = replace(font, face="pieces")
-        size = min(max(round(font.height * self._scale), 1), 2 * _TALLEST)
+        size = min(max(round(font.height * self._scale), 1), LONGEST_SIDE)
         typeface = (
             ImageFont.truetype(bundled_font("DejaVuSans"), round(0.85 * size) or 1)
             if font.face == "pieces"

@@ -65,8 +65,11 @@ def _arguments(element: Element, tag: str) -> list[str]:
 
 
 def _part(element: Element, tag: str) -> str:
-    is_hidden = is_on(element, f"{element.tag}Pr/{tag}Hide")
-    return "" if is_hidden else "".join(_arguments(element, tag))
+    text = "".join(_arguments(element, tag))
+    if text.strip() and is_on(element, f"{element.tag}Pr/{tag}Hide"):
+        # Programs differ on whether they show a limit that is both filled in and hidden.
+        return latex.unconverted(f"set to be hidden: {text}")
+    return text
 
 
 def _style(run: Element) -> tuple[str, str] | None:
@@ -79,12 +82,14 @@ def _style(run: Element) -> tuple[str, str] | None:
         return "struck", alphabet
     if is_on(run, ".//rPr/nor"):
         return "text", alphabet
-    is_upright_word = weight == "p" and "".join(run.itertext()).strip().isalpha()
-    return "name" if is_upright_word else "", alphabet
+    letters = "".join(run.itertext()).strip()
+    if weight != "p" or not letters.isalpha():
+        return "", alphabet
+    return "function" if latex.is_function(letters) else "name", alphabet
 
 
 def _styled(text: str, kind: str, alphabet: str) -> str:
-    if kind == "name" and len(text.strip()) > 1:
+    if kind in ("name", "function") and len(text.strip()) > 1:
         text = latex.name(text.strip()) if text == text.strip() else rf"\text{{{text}}}"
     elif kind in ("text", "struck") and text:
         text = rf"\{'text' if kind == 'text' else 'cancel'}{{{text}}}"

@@ -13,7 +13,7 @@ _NUMBER_FORMATS = {"a": "lowerLetter", "A": "upperLetter", "i": "lowerRoman", "I
 
 
 def points(length: str) -> float:
-    found = re.fullmatch(r"(\d{1,6}(?:\.\d*)?)([a-z]+)", length)
+    found = re.fullmatch(r"(-?\d{1,6}(?:\.\d*)?)([a-z]+)", length)
     return float(found[1]) * _POINTS.get(found[2], 0) if found else 0
 
 
