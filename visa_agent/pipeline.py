@@ -49,6 +49,7 @@ def start_from(
     example: str | None,
     output: Path | None,
     provider: ProviderOptions,
+    pictures: bool = True,
 ) -> Start:
     if bool(sources) + (spec is not None) + (example is not None) != 1:
         raise VisaError("Give exactly one of --from SOURCE, --spec SPEC and --example NAME.")
@@ -59,7 +60,7 @@ def start_from(
         folder = RunFolder(output or authoring.default_folder([Path(example)]))
         source = read_sources([bundled.description])
         return Start(folder, provider_for(example, provider), source, bundled)
-    source = read_sources(sources)
+    source = read_sources(sources, pictures=pictures)
     return Start(RunFolder(output or authoring.default_folder(sources)), provider, source)
 
 
@@ -168,8 +169,6 @@ def advance(
     """Fill in each stage up to the verdicts, so that `done` tells how far it got if one raises."""
     folder = start.folder
     if isinstance(start.origin, Source):
-        for warning in start.origin.warnings:
-            progress.warn(warning)
         done.authored = authoring.author(
             start.origin,
             folder,

@@ -11,8 +11,8 @@ from visa_agent.authoring.history import History, Round, read_history, write_his
 from visa_agent.authoring.provenance import Fault, find_faults
 from visa_agent.authoring.repair import DEFAULT_ROUNDS, Repaired, partly_unread, repair
 from visa_agent.authoring.source_file import settle_source
-from visa_agent.authoring.spec_file import free_path, write_spec_file
-from visa_agent.base.files import write_atomic, write_json
+from visa_agent.authoring.spec_file import write_spec_file
+from visa_agent.base.files import write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from visa_agent.base import defaults
 from visa_agent.base.progress import Progress
+from visa_agent.commands.author import NoPictures
 from visa_agent.commands.check import brief_check
 from visa_agent.commands.code import Coding
 from visa_agent.commands.explain import brief_explanation
@@ -35,13 +36,16 @@ class Reproduce(Agreeing, Coding, Running, Command["Reproduction"]):
     original: Original = ()
     seeds: SeedCount = defaults.SEEDS
     rounds: Rounds = defaults.SPEC_ROUNDS
+    no_pictures: NoPictures = False
 
     def perform(self, progress: Progress) -> Reproduction:
         from visa_agent import pipeline
 
         spec, folder = optional_path(self.spec), optional_path(self.folder)
         asking = self.provider_options()
-        start = pipeline.start_from(paths(self.sources), spec, self.example, folder, asking)
+        start = pipeline.start_from(
+            paths(self.sources), spec, self.example, folder, asking, not self.no_pictures
+        )
         options = pipeline.Options(
             self.code_options(),
             self.rounds,

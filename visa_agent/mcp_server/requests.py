@@ -9,8 +9,8 @@ from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import MEGABYTE, read_bytes
 from visa_agent.base.plurals import counted
-from visa_agent.llm.exchange import picture_file
 from visa_agent.base.progress import Progress
+from visa_agent.llm.exchange import picture_file
 from visa_agent.mcp_server.tool_results import Page, PendingRequest, Picture, first
 from visa_agent.mcp_server.workspace import inside
 

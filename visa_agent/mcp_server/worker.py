@@ -21,7 +21,12 @@ from visa_agent.mcp_server.arguments import as_arguments
 from visa_agent.mcp_server.operations import perform
 from visa_agent.mcp_server.tool_results import Result, clip, first
 
-_MODULES = {"reproduce": "reproduction", "submit": "reproduction", "read_request": "requests", "read_picture": "requests"}
+_MODULES = {
+    "reproduce": "reproduction",
+    "submit": "reproduction",
+    "read_request": "requests",
+    "read_picture": "requests",
+}
 # The stages' messages name the command line's options.
 _AS_ARGUMENTS = {
     r"with -o\b": "with the argument folder",

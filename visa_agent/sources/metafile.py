@@ -21,7 +21,19 @@ _MOST_RECORDS = 20_000
 _MARGIN = 12
 _LEAST_HEIGHT = 200
 # Modes, colours, clipping, saved states and comments, which black on white can do without.
-_PASSED_OVER = (0x0102, 0x0103, 0x0104, 0x0106, 0x0107, 0x0201, 0x0209, 0x0231, 0x001E, 0x0127, 0x0626)
+_PASSED_OVER = (
+    0x0102,
+    0x0103,
+    0x0104,
+    0x0106,
+    0x0107,
+    0x0201,
+    0x0209,
+    0x0231,
+    0x001E,
+    0x0127,
+    0x0626,
+)
 _FROM_CURRENT_PLACE, _ON_BASELINE = 0x01, 0x18
 _HAS_RECTANGLE = 0x06
 _MT_EXTRA = dict(zip("lhKLMNOUIC$%&<>:;ro", "ℓℏ…⋯⋮⋰⋱∪∩∐ˆ˜˙◁▷∼≃→∘", strict=True))

@@ -94,7 +94,9 @@ class _Translator:
             level = min(whole_number(element.get("outline-level", ""), 1), 9) or 1
             setting(paragraph, "pPr/outlineLvl", str(level - 1))
             label = label or self._next_label(OpenStyles.OUTLINE, level, "")
-        indent = sum(points(self._styles.value(style, side)) for side in ("margin-left", "text-indent"))
+        indent = sum(
+            points(self._styles.value(style, side)) for side in ("margin-left", "text-indent")
+        )
         setting(paragraph, "pPr/ind").set("left", str(round(20 * indent) + 360 * depth))
         setting(paragraph, "pPr/label", label).set("level", str(max(depth - 1, 0)))
         self._inline(element, paragraph, (style,))
