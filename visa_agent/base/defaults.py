@@ -6,6 +6,9 @@ CODE_ROUNDS = 4
 SEEDS = 10
 AGREEMENT_BUDGET = "10min"
 SECONDS = 1800
+STRENGTH_SECONDS = 3600
+SAMPLE_SECONDS = 20
+"""For the sample of planted faults that `reproduce` tries."""
 MEGABYTES = 4096
 MOST_SEEDS = 100_000
 # Every target's generator takes a seed of this size.

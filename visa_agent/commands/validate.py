@@ -2,23 +2,25 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from visa_agent.base import defaults
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.commands.options import Asking, Folder, Replicating, SeedCount
 from visa_agent.commands.references import Agreeing
-from visa_agent.commands.request import Account, Command
+from visa_agent.commands.request import Account, Command, Option
+from visa_agent.commands.scrutiny import Doubting, StrengthTime
 
 if TYPE_CHECKING:
     from visa_agent.validation.concluding import Conclusion
 
 
 @dataclass(frozen=True)
-class Validate(Agreeing, Replicating, Asking, Command["Conclusion"]):
+class Validate(Agreeing, Doubting, Replicating, Asking, Command["Conclusion"]):
     """Run a folder's project and score it against the spec's validation table, T8.
 
     With --against, also run it at a reference's settings: equivalent, different or inconclusive.
@@ -33,6 +35,10 @@ class Validate(Agreeing, Replicating, Asking, Command["Conclusion"]):
     folder: Folder
     _: KW_ONLY
     seeds: SeedCount = defaults.SEEDS
+    strength: Annotated[bool, Option("Plant faults in the model, and report which T8 catches.")] = (
+        False
+    )
+    strength_time: StrengthTime = defaults.STRENGTH_SECONDS
 
     def perform(self, progress: Progress) -> Conclusion:
         from visa_agent.comparison.alignment import align
@@ -40,7 +46,7 @@ class Validate(Agreeing, Replicating, Asking, Command["Conclusion"]):
         from visa_agent.targets.project import fingerprint
         from visa_agent.validation.against import seek_agreement
         from visa_agent.validation.concluding import conclude
-        from visa_agent.validation.stage import validate
+        from visa_agent.validation.scrutiny import Scrutiny, Validator
 
         folder = RunFolder(Path(self.folder))
         folder.require_project()
@@ -49,7 +55,11 @@ class Validate(Agreeing, Replicating, Asking, Command["Conclusion"]):
             with self.conversing(folder, progress, optional=True) as conversation:
                 aligned = align(folder, against, conversation, progress)
         batch, place, limits = self.batch(), self.place(), self.limits()
-        validation = validate(folder, batch, place, limits, progress)
+        seconds = self.strength_time if self.strength or self.strengthen else 0
+        asked = Scrutiny(seconds, strengthen=self.strengthen, second_opinion=self.second_opinion)
+        asks = self.strengthen or self.second_opinion
+        with self.conversing(folder, progress, optional=True) if asks else nullcontext() as model:
+            validation = Validator(folder, batch, place, limits, progress).validation(asked, model)
         if aligned:
             experiment = Experiment(folder, fingerprint(folder.project), batch, place, limits)
             agreement = seek_agreement(aligned, experiment, progress)
@@ -76,6 +86,15 @@ def brief_validation(validation: Conclusion) -> dict[str, Any]:
         "headline": validation.headline.answer,
         "criteria": [{"id": one.id, "status": one.status} for one in validation.criteria],
     }
+    if departures := validation.departures:
+        brief["departures"] = [str(one) for one in departures[:20]]
+    if strength := validation.strength:
+        survivors = [{"function": one.function, "change": one.change} for one in strength.survivors]
+        brief["strength"] = {
+            "faults": strength.faults,
+            "caught": strength.caught,
+            "survivors": survivors[:20],
+        }
     if found := validation.agreement:
         unmatched = found.unmatched[:50]
         brief["agreement"] = {

@@ -24,6 +24,11 @@ class Levels:
     name: str
     values: list[Any]
 
+    @property
+    def ends(self) -> list[Any]:
+        numbers = [value for value in self.values if isinstance(value, int | float)]
+        return [min(numbers), max(numbers)] if numbers else []
+
     def at(self, share: float) -> Any:
         return self.values[min(int(share * len(self.values)), len(self.values) - 1)]
 
@@ -35,6 +40,10 @@ class Interval:
     high: float
     whole: bool
     log: bool
+
+    @property
+    def ends(self) -> list[float]:
+        return [self.low, self.high]
 
     def at(self, share: float) -> float:
         # Each whole number stands for the stretch up to the next, so the ends get their due.

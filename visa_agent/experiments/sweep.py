@@ -21,7 +21,7 @@ from visa_agent.experiments.batch import (
     scenario_names,
     warn_before_running,
 )
-from visa_agent.experiments.cautions import overridden
+from visa_agent.experiments.cautions import overridden, require_in_range
 from visa_agent.experiments.cluster import Cluster
 from visa_agent.experiments.data import bind_data
 from visa_agent.experiments.design import MAX_RUNS, Grid, Hypercube, read_design, read_settings
@@ -155,6 +155,7 @@ def _schedule(folder: RunFolder, plan: Plan, sweep: Sweep, batch: Batch) -> _Sch
     types = _parameter_types(folder, plan)
     vary = [by_identifier(plan, assignment) for assignment in sweep.vary]
     design = read_design(vary, types, sweep.samples, sweep.design_seed)
+    require_in_range(folder, plan, [(axis.name, end) for axis in design.axes for end in axis.ends])
     scenarios = chosen_scenarios(plan, batch)
     schedule = _Schedule(design, scenarios, batch.seeds, launch_options(plan, batch), sweep.series)
     for name in scenarios:

@@ -17,6 +17,7 @@ from visa_agent.scoring import Verdict, score
 from visa_agent.scoring.records import RunRecord, parse_record
 from visa_agent.targets.project import fingerprint
 from visa_agent.validation.against import is_about, standing_agreement
+from visa_agent.validation.auditing import held_back
 from visa_agent.validation.headline import SPEC_CHANGED
 
 
@@ -73,6 +74,7 @@ def _why_verdicts_are_stale(dossier: Dossier, folder: RunFolder, runs: list[RunR
     again = score(
         criteria, [held[key] for key in wanted], data=data or {}, missing=validation.missing
     )
+    again = [held_back(verdict, validation.departures) for verdict in again]
     if list(map(_gist, again)) != list(map(_gist, validation.criteria)):
         return "The plan and the runs no longer give the verdicts in validation.json"
     return ""

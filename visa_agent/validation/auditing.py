@@ -21,8 +21,7 @@ from visa_agent.spec.binding import bind
 from visa_agent.spec.formats import read_spec
 from visa_agent.targets import load_target, views, watching
 from visa_agent.targets.fidelity import body_departures, unused_parts
-from visa_agent.targets.written import body_places, written_bodies
-from visa_agent.variants.version import edited_files, is_whole
+from visa_agent.variants.version import body_files, edited_files, is_whole
 
 
 @dataclass
@@ -50,15 +49,18 @@ class Audit:
         misfits = [_misfit(problem) for problem in problems]
         if not is_whole(blueprint):
             return misfits, []
-        language = load_target(self.folder.recall("target")).language
-        places = body_places(blueprint, language)
-        bodies = written_bodies(self.folder.project, places)
+        target, unread = load_target(self.folder.recall("target")), []
+        try:
+            written = target.bodies_in(self.folder.project, blueprint)
+        except ValueError as error:
+            written, unread = {}, [f"The bodies were not held to the spec: {error}."]
+        language, bodies = target.language, {name: body.code for name, body in written.items()}
         in_runs = [*count_departures(Reading(blueprint), self._runs), *self._in_runs(blueprint)]
         departures = excused(misfits, stated_exceptions(self.plan)) + plan_departures(blueprint)
         departures += body_departures(blueprint, bodies, language, in_runs)
-        warnings = [*unused_parts(blueprint, bodies, language), *self._silences(blueprint)]
-        holding = {file for file, _ in places.values()}
-        if others := [name for name in edited_files(self.folder) if name not in holding]:
+        warnings = [*unread, *unused_parts(blueprint, bodies, language), *self._silences(blueprint)]
+        holding = body_files(blueprint, target).values()
+        if others := [name for name in edited_files(self.folder) if name.lower() not in holding]:
             warnings.append(
                 f"{', '.join(others)}: edited by hand. Outside the bodies, only the parameters, "
                 "the horizon and the numbers of agents can be held to the spec."

@@ -8,6 +8,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.comparison.agreement import Agreement
+from visa_agent.plan.fidelity import unexcused
 from visa_agent.plan.stage import spec_digest
 from visa_agent.rules import check_spec
 from visa_agent.spec.formats import read_spec
@@ -30,7 +31,8 @@ class Conclusion(Validation):
         if self.agreement is None:
             return super().failed
         status = self.agreement.status
-        return status == "different" or (status == "inconclusive" and bool(self._unexcused))
+        is_faulty = bool(self._unexcused or unexcused(self.departures))
+        return status == "different" or (status == "inconclusive" and is_faulty)
 
     @property
     def _unexcused(self) -> set[str]:
@@ -66,6 +68,7 @@ def conclude(folder: RunFolder, validation: Validation, agreement: Agreement | N
         flawed=bool(validation.warnings) or not (spec and check_spec(spec).all_pass),
         readings=len(adopted_readings(spec)),
         stale=[SPEC_CHANGED] * bool(spec and made_for and made_for != spec_digest(spec)),
+        validation=validation,
     )
     concluded = Conclusion(**vars(validation), agreement=agreement, headline=headline(findings))
     write_json(folder.validation, concluded.to_json())

@@ -10,10 +10,13 @@ from visa_agent.comparison.agreement.findings import OutputAgreement
 from visa_agent.comparison.agreement.text import describe_difference, differing, settings_covered
 from visa_agent.comparison.findings import Comparison
 from visa_agent.comparison.rendering import figure
+from visa_agent.plan.fidelity import Departure, unexcused
 from visa_agent.scoring import Verdict
 from visa_agent.scoring.verdicts import STATUSES
 from visa_agent.validation.on_original import fails_alike
+from visa_agent.validation.stage import Validation
 
+_STRONG = 0.8
 DIFFERS = "No: it differs from the reference"
 SPEC_CHANGED = "spec.md has changed since the code was made: run `visa-agent code`."
 
@@ -42,6 +45,13 @@ class Findings:
     comparison: Comparison | None = None
     """Of stored runs, where the model was not run at the reference's settings."""
 
+    validation: Validation | None = None
+    """For what its verdicts are worth."""
+
+    @property
+    def departures(self) -> list[Departure]:
+        return unexcused(self.validation.departures) if self.validation else []
+
     @property
     def excused(self) -> list[str]:
         """The rows that fail, as they do on the original."""
@@ -65,6 +75,8 @@ def headline(findings: Findings) -> Headline:
     tally = Counter(verdict.status for verdict in findings.criteria if verdict.id not in excused)
     if tally["fail"]:
         return Headline("fail", "No: it fails its own validation", reason)
+    if findings.departures:
+        return Headline("fail", "No: it departs from its own spec", reason)
     if tally["blocked"]:
         extent = "Blocked" if tally["blocked"] == tally.total() else "Partly blocked"
         return Headline("blocked", f"{extent}: something that it needs is missing", reason)
@@ -74,6 +86,11 @@ def headline(findings: Findings) -> Headline:
         return Headline("inconclusive", "Undecided, which is not a pass", reason)
     if findings.flawed:
         return Headline("inconclusive", "It meets its own criteria, with reservations", reason)
+    strength = findings.validation and findings.validation.strength
+    caught, faults = strength.figure if strength else (0, 0)
+    if caught < _STRONG * faults:
+        missed = f"{faults - caught} of {counted(faults, 'planted fault')}"
+        return Headline("inconclusive", f"It meets its own criteria, which miss {missed}", reason)
     return Headline("pass", "It meets its own criteria; agreement is untested", reason)
 
 
@@ -128,4 +145,10 @@ def _criteria_sentence(findings: Findings) -> str:
     rows = findings.agreement.criteria if findings.agreement else []
     if failed := [row.id for row in rows if row.status == "fail"]:
         sentence += f" The original itself fails {listed(failed)}."
+    if findings.departures:
+        places = dict.fromkeys(one.place for one in findings.departures)
+        sentence += f" It departs from the spec at {listed(places, 6)}."
+    is_decided = findings.agreement and findings.agreement.status != "inconclusive"
+    if findings.validation and findings.validation.seeds and not is_decided:
+        sentence += f" {findings.validation.worth}"
     return sentence

@@ -30,7 +30,7 @@ from visa_agent.targets.project import source_text
 from visa_agent.targets.text import plain
 from visa_agent.validation.auditing import Audit, held_back
 from visa_agent.validation.definitions import definitions
-from visa_agent.validation.origins import origins_of
+from visa_agent.validation.origins import origins_of, origins_sentence
 from visa_agent.validation.second_opinion import SecondOpinion
 from visa_agent.validation.strength.findings import Strength, standing_strength
 
@@ -61,6 +61,13 @@ class Validation:
         return bool(unexcused(self.departures)) or any(
             one.status == "fail" for one in self.criteria
         )
+
+    @property
+    def worth(self) -> str:
+        """What a pass is worth: the share of faults that T8 catches, and whose rows they are."""
+        unmeasured = "T8's strength is unmeasured: run `visa-agent validate --strength`."
+        strength = self.strength.sentence() if self.strength else unmeasured
+        return f"{strength} {origins_sentence(self.origins)}".strip()
 
     def to_json(self) -> dict[str, Any]:
         return vars(self) | {

@@ -18,9 +18,8 @@ from visa_agent.spec.binding import bind
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
 from visa_agent.targets import Target, open_target
-from visa_agent.targets.bodies import Body, wanted_bodies
+from visa_agent.targets.bodies import SETUP, Body, wanted_bodies
 from visa_agent.targets.text import normalise
-from visa_agent.targets.written import body_places, written_bodies
 from visa_agent.variants.patch import Change, Unfit
 from visa_agent.variants.plan_edits import edit_plan, in_spec_order, is_number
 from visa_agent.variants.text_edits import edit_bodies, joined_edits
@@ -161,6 +160,13 @@ def edited_files(folder: RunFolder) -> list[str]:
     ]
 
 
+def body_files(blueprint: Blueprint, target: Target) -> dict[str, str]:
+    """By f-ID, the file that holds each body, in lower case."""
+    files = {agent.class_name: target.agent_file(agent) for agent in blueprint.plan.agents}
+    held = {name: files[method.owner.name] for name, method in blueprint.methods.items()}
+    return {SETUP: f"initialisation{target.suffix}"} | {k: file.lower() for k, file in held.items()}
+
+
 def open_version(folder: RunFolder) -> Version:
     """The model that a run folder holds."""
     folder.require_project()
@@ -179,10 +185,12 @@ def open_version(folder: RunFolder) -> Version:
             f"{folder.manifest} holds no body for {absent[0]}. "
             f"First run: visa-agent code {folder.spec}"
         )
-    edited = edited_files(folder)
-    places = body_places(blueprint, target.language)
-    in_edited = {name: place for name, place in places.items() if place[0] in edited}
-    for name, code in written_bodies(folder.project, in_edited).items():
-        if name in bodies and bodies[name].code.strip():
-            bodies[name] = Body(function=name, code=code)
+    if edited := edited_files(folder):
+        try:
+            written = target.bodies_in(folder.project, blueprint)
+        except ValueError as error:
+            raise VisaError(f"{folder.project} was edited, and {error}.") from None
+        for name, file in body_files(blueprint, target).items():
+            if file in map(str.lower, edited) and name in bodies and bodies[name].code.strip():
+                bodies[name] = written[name]
     return Version(blueprint, bodies, target, problems)

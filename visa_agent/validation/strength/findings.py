@@ -66,6 +66,10 @@ class Strength(Tally):
                 self.survivors.append(outcome)
 
     @property
+    def unnoticed(self) -> list[Outcome]:
+        return [one for one in self.outcomes if one.effect == "not shown" and not one.caught_by]
+
+    @property
     def figure(self) -> tuple[int, int]:
         """Caught, and of how many. Once rows were written against some faults, of the others."""
         tally = self.held_out if self.strengthened else self
@@ -92,13 +96,14 @@ class Strength(Tally):
                 f"Caught by: {listed((f'{row} {n}' for row, n in rows.most_common()), 20)}."
             )
         lines += _section("Survivors", self.survivors)
-        unnoticed = [one for one in self.outcomes if not one.caught_by]
         lines += _section(
             f"Neither caught nor shown to change the outputs in {self.seeds} seeds",
-            [one for one in unnoticed if one.effect == "not shown"],
+            self.unnoticed,
         )
         others = {
-            "left every run as it was": sum(one.effect == "none" for one in unnoticed),
+            "left every run as it was": sum(
+                one.effect == "none" and not one.caught_by for one in self.outcomes
+            ),
             "were caught though the outputs showed nothing": sum(
                 one.effect in ("none", "not shown") for one in self.outcomes if one.caught_by
             ),
