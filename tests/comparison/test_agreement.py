@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from evals import agreement_error_rates as simulation
-from tests.comparison.simulated import cycles, record
+from tests.comparison.simulated import as_csv, cycles, record
 from visa_agent.base.errors import VisaError
 from visa_agent.comparison import compare, compare_runs, load_runs, render_comparison
 from visa_agent.comparison.agreement import contrast
@@ -55,7 +55,8 @@ def test_a_shown_difference_counts_inside_the_default_margin_but_not_inside_the_
     assert found.status == "different"
     assert found.outputs[0].level.interval[0] < 0.5 < found.outputs[0].level.interval[1]
     assert between(ours, theirs, margin=["y=0.8"]).status == "equivalent"
-    assert between(ours, theirs, margin=["0.3sd"]).status == "different"
+    assert between(ours, theirs, margin=["0.45sd"]).status == "inconclusive"
+    assert between(ours, theirs, margin=["0.2sd"]).status == "different"
 
 
 def test_a_negligible_difference_is_no_difference():
@@ -236,6 +237,26 @@ def test_compare_says_whether_equivalence_is_shown():
     assert (few.status, few.equivalent) == ("alike", False)
     wider = [record(run.seed, y=run.series["y"].values, z=[1]) for run in finals(2, 60)]
     assert "not compared: z" in render_comparison(compare_runs(finals(1, 60), wider))
+
+
+@pytest.mark.parametrize(("mean", "status"), [(50.1, "alike"), (55, "different")])
+def test_compare_takes_published_figures_on_either_side(tmp_path, mean, status):
+    runs, figures = tmp_path / "runs.csv", tmp_path / "figures.csv"
+    runs.write_text(as_csv(cycles(1, 40, height=0, ticks=3)))
+    figures.write_text(f"output,mean,sd,n\nqueue,{mean},1,40\n")
+    for sides, sign in (((runs, figures), 1), ((figures, runs), -1)):
+        found = compare(*sides, rename={"queue": "load"})
+        assert (found.status, found.equivalent) == (status, status == "alike")
+        level = found.scenarios[0].outputs[0].level
+        assert level.difference == pytest.approx(sign * (mean - 50), abs=0.5)
+
+
+def test_series_that_share_no_ticks_are_not_equivalent_by_their_ends():
+    ours = [
+        record(run.seed, t=np.arange(201) + 0.5, load=run.series["load"].values)
+        for run in cycles(100, 60)
+    ]
+    assert "share no ticks" in between(ours, cycles(1, 60)).reason
 
 
 @pytest.mark.parametrize("port", ["no_shuffle", "wrong_regrowth"])

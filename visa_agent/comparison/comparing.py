@@ -44,6 +44,8 @@ def compare(
     labels = _without_roles(rename, names, [first, second])
     first, second = with_like_roles(first, second, labels), with_like_roles(second, first, labels)
     sides = {"A": first, "B": second}
+    if first.kind == second.kind == "figures":
+        raise VisaError("A and B both hold means. One side must hold the runs themselves.")
     runs = [_runs_of(side) for side in sides.values()]
     notes = [*_overrides("A", a), *_overrides("B", b)]
     notes += [f"{name}: {note}" for name, side in sides.items() for note in side.notes]
@@ -52,7 +54,7 @@ def compare(
         runs = [its * (side.identical or 1) for its, side in zip(runs, sides.values(), strict=True)]
         doubts = [doubt for doubt in doubts if IDENTICAL not in doubt]
         notes.append("On each side, all runs of a setting are identical: a deterministic model.")
-    if any(map(holds_only_endings, sides.values())):
+    if "figures" not in (first.kind, second.kind) and any(map(holds_only_endings, sides.values())):
         runs = [final_values(its, first.has_ticks and second.has_ticks) for its in runs]
         notes += ["Only final values are compared."] * (first.final_only != second.final_only)
     found = compare_runs(
@@ -66,16 +68,21 @@ def compare(
 
 def load_runs(path: Path, rename: Mapping[str, str] | None = None) -> list[RunRecord]:
     """The runs of every setting. `rename` may give a table's columns their roles."""
-    return _runs_of(read_reference(path, rename))
-
-
-def _runs_of(reference: Reference) -> list[RunRecord]:
+    reference = read_reference(path, rename)
     if reference.kind == "figures":
         raise VisaError(
             f"{reference.name} holds means, not runs. Test a model against it with "
             f"`visa-agent validate DIR --against {reference.name}`."
         )
     return reference.runs
+
+
+def _runs_of(reference: Reference) -> list[RunRecord]:
+    if reference.kind != "figures":
+        return reference.runs
+    from visa_agent.comparison.with_figures import Means
+
+    return [Means.of(setting) for setting in reference.settings if setting.figures]
 
 
 def _without_roles(
@@ -124,6 +131,7 @@ def compare_runs(
     import numpy as np
 
     from visa_agent.comparison.scenario import compare_scenario
+    from visa_agent.comparison.with_figures import Means, compare_with_figures
 
     if not 0 < alpha < 1:
         raise VisaError(f"--alpha is {alpha:g}; it must be between 0 and 1, such as 0.05.")
@@ -135,10 +143,12 @@ def compare_runs(
     margins.require_outputs(_outputs(first))
     notes: list[str] = []
     pairs = scenario_pairs(first, second, scenario and rename.get(scenario, scenario), notes)
+    has_means = isinstance(a[0], Means) or isinstance(b[0], Means)
+    compare_pair = compare_with_figures if has_means else compare_scenario
     # Sums of huge values overflow; the features and effects that they spoil are left out.
     with np.errstate(all="ignore"):
         results = [
-            compare_scenario(
+            compare_pair(
                 first[in_a],
                 second[in_b],
                 alpha=alpha,

@@ -81,6 +81,8 @@ class Gaps:
         self._held = features.main | (common[0] & common[1] & np.isfinite(self.gap))
         self.margin, self.tolerance = self._widths(margin)
         self._is_default = margin is None
+        # A margin that the user set must be shown to be exceeded, at the 1% level.
+        self._benefit = np.nan_to_num(self.error) * (0 if margin is None else 2.33)
 
     def bound(self, alpha: float) -> Array:
         """The largest gaps, either way, that are not ruled out at this one-sided level."""
@@ -100,7 +102,17 @@ class Gaps:
     @property
     def counts(self) -> Flags:
         """Where the gap is large enough to count as a difference, if it is shown to be real."""
-        return np.asarray(np.abs(self.gap) > self.tolerance)
+        return np.asarray(np.abs(self.gap) - self._benefit > self.tolerance)
+
+    @property
+    def sizes(self) -> Array:
+        """Two rows that add up over settings, for `counts_on_average`."""
+        # Bounded, so that no one setting rules the mean.
+        size, benefit = (
+            np.clip(np.nan_to_num(one / self.tolerance), -50, 50)
+            for one in (self.gap, self._benefit)
+        )
+        return np.array([size, benefit**2])
 
     def _widths(self, margin: Margin | None) -> tuple[Array, Array]:
         features, size = self.features, np.abs(self.theirs.mean)
@@ -118,6 +130,10 @@ class Gaps:
             tolerance = np.where(features.main, width, np.maximum(width, margins.NEGLIGIBLE * sd))
         width = np.where(features.main, width, np.maximum(width, DETAIL_SDS * sd))
         return width + features.resolution, tolerance + features.resolution
+
+
+def counts_on_average(sizes: Array, settings: Array | int) -> Flags:
+    return np.asarray(np.abs(sizes[0]) - np.sqrt(sizes[1]) > settings)
 
 
 def _known(variance: Array, other: Array) -> Array:

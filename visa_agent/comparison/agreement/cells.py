@@ -88,8 +88,3 @@ def mean_level(cells: Sequence[Cell], feature: str | None = None) -> Level:
     reach = float(stdtrit(freedom, 0.975)) * math.sqrt(variance) / len(rows)
     interval = [gap - reach, gap + reach] if math.isfinite(gap + reach) else None
     return Level(finite(means[0]), finite(means[1]), finite(gap), interval)
-
-
-def in_tolerances(gaps: Gaps) -> Any:
-    """Each gap as a multiple of what is negligible, bounded so that no one setting rules a mean."""
-    return np.clip(np.nan_to_num(gaps.gap / gaps.tolerance), -50, 50)

@@ -213,10 +213,8 @@ class _Judge:
             f"{gaps.bound(self._alpha)[at]:.3g}, and its margin is {gaps.margin[at]:.3g}"
         )
         if too_small:
-            return (
-                f"The reference ({runs}) is too small to decide. No difference shows, but {room}."
-            )
-        return f"No difference shows, but with {ours} of ours {room}. Raise --budget."
+            return f"The reference ({runs}) is too small to decide: {room}."
+        return f"With {ours} of ours it is not decided: {room}. Raise --budget."
 
 
 def _excess(cell: Cell, alpha: float) -> np.typing.NDArray[np.float64]:
@@ -232,4 +230,4 @@ def _overall(statuses: Sequence[Status]) -> Status:
 
 def _discrepancy(cells: Sequence[Cell]) -> tuple[float, float]:
     excess, misfit = np.mean([cell.discrepancy() for cell in cells], axis=0)
-    return math.sqrt(max(excess, 0)), float(misfit)
+    return finite(math.sqrt(max(excess, 0))) or 0.0, finite(float(misfit)) or 0.0

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -111,18 +112,7 @@ class Look:
         ours, theirs, terms = sample.ours, sample.theirs, self.terms
         names = dict.fromkeys(name for run in theirs for name in run.outputs)
         found = parts_of(ours, theirs, [(name, name) for name in names], math.inf, _SIDES)
-        self.doubts += found.doubts
-        self.doubts += [
-            f"{name} could not be compared: it has text that the two sides do not share."
-            for name in names
-            if all(part.output != name for part in found.parts)
-            and any(
-                isinstance(v, str)
-                for r in theirs
-                if name in r.series
-                for v in r.series[name].values
-            )
-        ]
+        self.doubts += [*found.doubts, *_not_compared(sample, names, found.parts)]
         self._describe(sample, found.parts)
         parts = found.parts
         if parts and terms.compares_lengths and not terms.of_means:
@@ -155,3 +145,15 @@ class Look:
                 self.fits.append(fit)
             if shift := curves.better_offset(part, first):
                 self.offsets[part.name] = shift
+
+
+def _not_compared(sample: Sample, names: Iterable[str], parts: list[Part]) -> Iterator[str]:
+    first = len(sample.ours)
+    for name in sorted(set(names) - {part.output for part in parts}):
+        series = [run.series[name] for run in sample.theirs if name in run.series]
+        if any(isinstance(value, str) for one in series for value in one.values):
+            yield f"{name} could not be compared: it has text that the two sides do not share."
+    for part in parts:
+        sides = part.traces[:first], part.traces[first:]
+        if not part.families[0].ticks and all(any(len(one.t) > 2 for one in s) for s in sides):
+            yield f"The series of {part.name} share no ticks. Set tick_offset in alignment.json."

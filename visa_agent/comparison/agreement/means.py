@@ -13,10 +13,9 @@ from visa_agent.comparison.agreement.cells import (
     Sample,
     Signal,
     Signals,
-    in_tolerances,
 )
 from visa_agent.comparison.features import rounding
-from visa_agent.comparison.gaps import Features, Gaps, Side
+from visa_agent.comparison.gaps import Features, Gaps, Side, counts_on_average
 from visa_agent.comparison.margins import Margin
 from visa_agent.comparison.parts import Part
 from visa_agent.comparison.references import Figure
@@ -130,7 +129,9 @@ class MeanTest:
 
     def _pooled(self, cells: Sequence[Cell], tests: int) -> Signal:
         cells = [cell for cell in cells if np.isfinite(cell.gaps.error[0])]
-        if not cells or abs(np.mean([in_tolerances(cell.gaps)[0] for cell in cells])) <= 1:
+        if not cells or not counts_on_average(
+            np.sum([c.gaps.sizes[:, 0] for c in cells], axis=0), len(cells)
+        ):
             return NO_SIGNAL
         gaps = [cell.gaps for cell in cells]
         ours = sum(self._variances(cell)[0] for cell in cells)

@@ -19,8 +19,8 @@ from visa_agent.comparison.agreement.cells import (
     Sample,
     Signal,
     Signals,
-    in_tolerances,
 )
+from visa_agent.comparison.gaps import counts_on_average
 from visa_agent.comparison.parts import Part
 from visa_agent.comparison.permutation import TIE, random_splits, standardised
 from visa_agent.scoring.samples import Array
@@ -52,7 +52,7 @@ class _Pool:
         seeds = min(sum(side is one for side, _ in self.by_seed) for one in (True, False))
         freedom = max(seeds - 1, 1) * (excess / (excess - 1)) ** 2
         squares = (freedom - 0.5) * np.log1p(self.observed**2 / count / excess / freedom)
-        counts = np.abs(self.size) > count
+        counts = counts_on_average(self.size, count)
         observed = np.where(counts, squares / 2 - penalty, -np.inf)
         return observed, (self.permuted**2 / count).max(axis=1) / 2 - penalty
 
@@ -76,9 +76,7 @@ class RunTest:
         for part, cell in zip(parts, cells, strict=True):
             best = (-math.inf, "")
             ends = np.cumsum(cell.sizes)[:-1]
-            counts, sizes = (
-                np.split(x, ends) for x in (cell.gaps.counts, in_tolerances(cell.gaps))
-            )
+            counts, sizes = np.split(cell.gaps.counts, ends), np.split(cell.gaps.sizes, ends, 1)
             for family, counting, size in zip(part.families, counts, sizes, strict=True):
                 standard = standardised(family) * balance
                 varying = standard.any(axis=0)

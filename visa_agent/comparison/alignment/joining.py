@@ -58,7 +58,7 @@ def join(
 ) -> Aligned:
     model = model.observing(alignment.observations)
     idle = idle_settings(alignment)
-    varied = [heading for heading in idle if heading in reference.varied]
+    varied = [heading for heading in idle if _varies_unexplained(heading, reference, alignment)]
     labels = unmatched_labels(alignment, reference)
     # Without them we would be comparing different experiments.
     points = [] if varied or not alignment.outputs else list(_points(reference, alignment, model))
@@ -89,11 +89,34 @@ def join(
         notes.append(
             "Each row of the reference is taken as a mean over runs, so spread is not compared."
         )
+    notes += _final_values_only(alignment, reference, model)
     if alignment.warm_up:
         notes.append(f"Ticks before {alignment.warm_up} are left out as a warm-up.")
     if limits := sorted({p.steps for p in points if p.steps and p.steps != model.horizon}):
         notes.append(f"To match the reference, our time limit was set to tick {listed(limits, 4)}.")
     return Aligned(against, reference, alignment, model, points, set_aside, notes, doubts)
+
+
+def _varies_unexplained(heading: str, reference: Reference, alignment: Alignment) -> bool:
+    """A column that only follows the scenario is taken care of by our scenario of that name."""
+    ours = {one.label: one.scenario for one in alignment.scenarios}
+    seen = {
+        (ours[label], repr(setting.values.get(heading)))
+        for setting in reference.settings
+        if (label := setting.scenario or "") in ours
+    }
+    return len(seen) > len({scenario for scenario, _ in seen})
+
+
+def _final_values_only(alignment: Alignment, reference: Reference, model: OurModel) -> list[str]:
+    single = [
+        heading
+        for heading, text in alignment.outputs.items()
+        if text != "steps" and "series" not in infer(parse(text), model.names).shape
+    ]
+    if reference.final_only or not single:
+        return []
+    return [f"Only the final value is compared of {listed(single, 6)}."]
 
 
 def _points(reference: Reference, alignment: Alignment, model: OurModel) -> Iterator[Point]:

@@ -199,13 +199,14 @@ class Draft:
         return ""
 
     def _tick_offset(self) -> int:
-        """Calendar years, say, which span as many ticks as our model runs."""
+        """For calendar years, say, which begin far from 0 and end beyond our horizon."""
         ticks = [t for run in self.reference.runs for s in run.series.values() for t in s.t[:1]]
         ends = [run.steps for run in self.reference.runs]
         first, horizon = int(min(ticks, default=0)), self.model.horizon
         if self._final_only or not horizon or first < 2 or max(ends) <= horizon + 1:
             return 0
-        if abs(max(ends) - first - horizon) > 1:
+        span = max(ends) - first
+        if abs(span - horizon) > 1 and first <= max(span, horizon):
             return 0
         self._convert("", f"The reference's tick {first} is taken to be our set-up.")
         return -first
