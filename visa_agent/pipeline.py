@@ -29,7 +29,8 @@ from visa_agent.spec.model import Spec
 from visa_agent.targets.project import fingerprint
 from visa_agent.validation.against import seek_agreement
 from visa_agent.validation.concluding import Conclusion, conclude
-from visa_agent.validation.stage import judged_scenarios, validate
+from visa_agent.validation.scrutiny import Scrutiny, Validator
+from visa_agent.validation.stage import judged_scenarios
 from visa_agent.variants.revision import revise
 
 
@@ -82,6 +83,7 @@ class Options:
     compile: Literal["auto", "always", "never"] = "auto"
     jobs: int | None = None
     original: Sequence[Path] = ()
+    scrutiny: Scrutiny = field(default_factory=Scrutiny)
 
 
 @dataclass
@@ -198,7 +200,12 @@ def advance(
     if aligned and not aligned.reference.varied:
         scenarios += [point.scenario for point in aligned.points if point.scenario not in scenarios]
     batch = Batch(options.seeds, scenarios, compile=options.compile, jobs=options.jobs)
-    validation = validate(folder, batch, sandbox, options.limits, progress)
+    asked = options.scrutiny
+    if aligned and asked.sample:
+        # The headline will rest on the reference.
+        asked = replace(asked, seconds=0)
+    validator = Validator(folder, batch, sandbox, options.limits, progress)
+    validation = validator.validation(asked, conversation)
     agreement = None
     if aligned:
         experiment = Experiment(folder, fingerprint(folder.project), batch, sandbox, options.limits)

@@ -14,6 +14,7 @@ from visa_agent.commands.explain import brief_explanation
 from visa_agent.commands.options import Rounds, Running, SeedCount, Sources
 from visa_agent.commands.references import Agreeing, Original
 from visa_agent.commands.request import Account, Command, Option
+from visa_agent.commands.scrutiny import Doubting, StrengthTime
 from visa_agent.commands.validate import brief_validation, validation_files
 from visa_agent.commands.values import StrPath, optional_path, paths
 
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Reproduce(Agreeing, Coding, Running, Command["Reproduction"]):
+class Reproduce(Agreeing, Doubting, Coding, Running, Command["Reproduction"]):
     """Reproduce an agent-based model: a checked spec, a running project and T8 verdicts."""
 
     advice = "Give one of sources, spec and example, or only folder to resume."
@@ -36,16 +37,19 @@ class Reproduce(Agreeing, Coding, Running, Command["Reproduction"]):
     original: Original = ()
     seeds: SeedCount = defaults.SEEDS
     rounds: Rounds = defaults.SPEC_ROUNDS
+    strength_time: StrengthTime = defaults.SAMPLE_SECONDS
     no_pictures: NoPictures = False
 
     def perform(self, progress: Progress) -> Reproduction:
         from visa_agent import pipeline
+        from visa_agent.validation.scrutiny import Scrutiny
 
         spec, folder = optional_path(self.spec), optional_path(self.folder)
         asking = self.provider_options()
         start = pipeline.start_from(
             paths(self.sources), spec, self.example, folder, asking, not self.no_pictures
         )
+        seconds = max(self.strength_time, defaults.STRENGTH_SECONDS * self.strengthen)
         options = pipeline.Options(
             self.code_options(),
             self.rounds,
@@ -55,6 +59,7 @@ class Reproduce(Agreeing, Coding, Running, Command["Reproduction"]):
             self.compile,
             self.jobs,
             paths(self.original),
+            Scrutiny(seconds, not self.strengthen, self.strengthen, self.second_opinion),
         )
         sandbox = self.sandbox()
         with self.conversing(start.folder, progress, start.provider) as conversation:

@@ -30,6 +30,7 @@ def findings(dossier: Dossier) -> Findings:
         readings=len(dossier.manifest.readings),
         stale=dossier.stale,
         comparison=dossier.comparison,
+        validation=validation,
     )
 
 
@@ -56,7 +57,7 @@ def _unscored(dossier: Dossier) -> Headline:
 
 
 def assumptions(dossier: Dossier) -> list[Point]:
-    """Open questions and contradictions come first."""
+    """Stated exceptions, open questions and contradictions come first."""
     rows = list(enumerate(dossier.spec.assumptions if dossier.spec else []))
     rows.sort(key=lambda entry: entry[1].kind.lower().startswith("assum"))
     points = [
@@ -68,7 +69,9 @@ def assumptions(dossier: Dossier) -> list[Point]:
         for index, row in rows
     ]
     planned = dossier.plan.assumptions if dossier.plan else []
-    return points + [Point("Plan", text, "assumed") for text in planned]
+    departures = dossier.validation.departures if dossier.validation else []
+    stated = [Point("Exception", str(one), "verdicts") for one in departures if one.reason]
+    return stated + points + [Point("Plan", text, "assumed") for text in planned]
 
 
 def assumed_rows(dossier: Dossier) -> int:
@@ -102,6 +105,7 @@ def obstacles(dossier: Dossier) -> list[Point]:
     for fault in code.faults if code else []:
         points.append(Point(f"Code {fault.function}".strip(), fault.message, "functions"))
     found = findings(dossier)
+    points += [Point(f"Departure {one.place}", one.message, "verdicts") for one in found.departures]
     compared = dossier.agreement or dossier.comparison
     if compared and compared.status != "equivalent":
         anchor = "agreement" if dossier.agreement else "comparison"
