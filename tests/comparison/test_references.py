@@ -276,6 +276,16 @@ def test_contradictions_are_refused(read, content, cause):
         _ = read(content).settings
 
 
+@pytest.mark.parametrize("name", ["*.csv", "link.csv#sheet"])
+def test_a_file_that_is_only_implied_may_not_lead_out_of_its_folder(tmp_path, name):
+    (tmp_path / "runs.csv").write_text(PLAIN)
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / "link.csv").symlink_to(tmp_path / "runs.csv")
+    assert len(read_reference(tmp_path / "*.csv").runs) == 8
+    with pytest.raises(VisaError, match="leads out"):
+        read_reference(tmp_path / "in" / name)
+
+
 def compared(tmp_path, a, b):
     (tmp_path / "a.csv").write_text(a)
     (tmp_path / "b.csv").write_text(b)

@@ -13,7 +13,7 @@ from visa_agent.base.plurals import listed
 from visa_agent.base.safe_xml import parse_xml
 from visa_agent.datafiles.layout import MAX_ROWS, damaged, too_many
 from visa_agent.datafiles.networks import Graph, read_graphml
-from visa_agent.datafiles.opening import read_unpacked, split_part, text_of
+from visa_agent.datafiles.opening import read_unpacked, split_part, text_of, unnamed
 from visa_agent.datafiles.rasters import Raster, is_esri_grid, is_tiff, read_esri_grid, read_geotiff
 from visa_agent.datafiles.resources import resources
 from visa_agent.datafiles.shapes import (
@@ -53,7 +53,8 @@ def open_data(path: Path, notes: list[str]) -> Contents:
 
 def companion(file: Path, suffix: str) -> Path | None:
     paths = (file.with_suffix(one) for one in (suffix, suffix.upper()))
-    return next((path for path in paths if path.is_file() and path.stat().st_size), None)
+    found = next((path for path in paths if path.is_file() and path.stat().st_size), None)
+    return found if found is None or file.is_symlink() else unnamed(found, file.parent)
 
 
 def contents_of(

@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -46,8 +47,15 @@ def split_part(path: Path) -> tuple[Path, str]:
     """`book.xlsx#Rain` is the sheet Rain of book.xlsx, unless a file has that very name."""
     file, mark, part = path.name.partition("#")
     if mark and file and not path.exists():
-        return path.with_name(file), part
+        return unnamed(path.with_name(file), path.parent), part
     return path, ""
+
+
+def unnamed(file: Path, folder: Path) -> Path:
+    """A file that the user only implied. Whoever confines paths cannot have checked its links."""
+    if not Path(os.path.realpath(file)).is_relative_to(os.path.realpath(folder)):
+        raise VisaError(f"{file} is a link that leads out of {folder}. Put the file itself there.")
+    return file
 
 
 def plain_name(path: Path) -> Path:

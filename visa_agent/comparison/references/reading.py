@@ -23,6 +23,7 @@ from visa_agent.datafiles.opening import (
     read_unpacked,
     reported,
     split_part,
+    unnamed,
 )
 from visa_agent.runtime.delimited import MAX_CELLS, TYPED, Sheet, read_sheet
 
@@ -39,6 +40,7 @@ ROLE_WORDS: dict[str, Role] = {
 """What `--rename OLD=NEW` may have for NEW, to give a column its role."""
 
 _SUFFIXES = ".csv .tsv .txt .dat .out .tab .xlsx .xlsm .xls .npy .npz .json".split()
+_WILD = r"[*?\[]"
 _PARAMETER_MAP = ".batch_param_map"
 
 
@@ -103,8 +105,10 @@ def _files(path: Path) -> list[Path]:
         found = list(_walk(path, MAX_DEPTH))
         if not found:
             raise run_folders.no_runs(path)
-    elif not split_part(path)[0].exists() and re.search(r"[*?\[]", str(path)):
+    elif not split_part(path)[0].exists() and re.search(_WILD, str(path)):
         found = [Path(one) for one in glob.glob(str(path)) if Path(one).is_file()]  # noqa: PTH207
+        base = next(folder for folder in path.parents if not re.search(_WILD, str(folder)))
+        found = [unnamed(file, base) for file in found]
         if not found:
             raise VisaError(f"No file matches {path}.")
     else:
@@ -153,6 +157,7 @@ def _tables(
         tables[0].broken_rows = {row for row, (_, line) in places if line == last}
     parameters = file.with_name(f"{file.stem}{_PARAMETER_MAP}{file.suffix}")
     if len(tables) == 1 and parameters.is_file():
+        parameters = unnamed(parameters, file.parent)
         return [with_parameter_map(tables[0], _tables(parameters, (), False, unread)[0])]
     return tables
 
