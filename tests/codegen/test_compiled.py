@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import pytest
 
@@ -100,6 +101,7 @@ def project(generated, tmp_path):
 def tools():
     try:
         compiler.c_compiler()
+        compiler.require_mypyc()
     except NotCompilable as absent:
         pytest.skip(str(absent))
 
@@ -117,17 +119,26 @@ def append(path, text):
     path.write_text(path.read_text() + text)
 
 
-def test_compiled_runs_give_the_interpreters_records_and_errors(project, tools):
+@pytest.fixture
+def only_mypyc(tools, monkeypatch):
+    monkeypatch.setattr(engines, "ENGINES", (engines.MYPYC,))
+
+
+@pytest.mark.parametrize(
+    ("edit", "engine"), [("", "compiled (C)"), ("assert 1\n", "compiled (mypyc)")]
+)
+def test_compiled_runs_give_the_interpreters_records_and_errors(edit, engine, project, tools):
+    append(project / "model.py", edit)
     compiled, interpreted = program(project, "always"), program(project, "never")
-    assert (compiled.engine, interpreted.engine) == ("compiled (mypyc)", "interpreted")
+    assert (compiled.engine, interpreted.engine) == (engine, "interpreted")
     for seed in (1, 2**40):
         assert record(compiled, seed) == record(interpreted, seed)
     with pytest.raises(Crashed, match=r"(?s)self\.fatal_tick.*ZeroDivisionError"):
         record(compiled, 1, "--set=fatal_tick=3")
     assert program(project, "auto").argv == compiled.argv, "a cached build is always worth using"
-    # With the sources broken, only the compiled modules can give this record.
+    # With the sources broken, only the compiled code can give this record.
     expected = record(interpreted, 1)
-    append(project / "agents/ant.py", "raise SystemExit(9)\n")
+    append(project / "agents/ant.py", "Ant.roam = None\n" * (not edit) or "raise SystemExit(9)\n")
     assert record(compiled, 1) == expected
     assert program(project, "auto").engine == "interpreted", "an edit makes the build stale"
 
@@ -143,11 +154,11 @@ def test_auto_compiles_only_when_there_is_enough_work(project, monkeypatch):
         program(project, "always")
 
 
-def test_a_rejected_edit_is_explained_and_not_built_twice(project, tools, monkeypatch):
+def test_a_rejected_edit_is_explained_and_not_built_twice(project, only_mypyc, monkeypatch):
     append(project / "model.py", "LABEL: int = 'mine'\n")
     with pytest.raises(VisaError, match=r"mypyc rejects model\.py:\d+: Incompatible types"):
         program(project, "always")
-    monkeypatch.delattr(compiler, "compile_sources")
+    monkeypatch.delattr(compiler, "_build")
     heard = Heard()
     assert record(program(project, "auto", 10**7, progress=heard), 1)
     assert "Incompatible types" in heard.warnings[0]
@@ -156,12 +167,12 @@ def test_a_rejected_edit_is_explained_and_not_built_twice(project, tools, monkey
 def test_a_build_that_changes_the_results_is_neither_used_nor_kept(project, tools, monkeypatch):
     honest = engines._Builder._try
 
-    def drifting(self, built=None, ticks=()):
-        return [
-            one.model_copy(update={"probes": {"": str(built)}}) for one in honest(self, None, ticks)
-        ]
+    def drifting(self, program, ticks=()):
+        trials = honest(self, engines.interpreted(project), ticks)
+        return [one.model_copy(update={"probes": {"": program.engine}}) for one in trials]
 
-    monkeypatch.setattr(compiler, "compile_sources", lambda *_: {"unused": b"."})
+    stub = replace(engines.MYPYC, compile=lambda *_: {"unused": b"."})
+    monkeypatch.setattr(engines, "ENGINES", (stub,))
     monkeypatch.setattr(engines._Builder, "_try", drifting)
     with pytest.raises(VisaError, match="did not give the interpreter's results"):
         program(project, "always")
@@ -177,7 +188,7 @@ def test_a_build_that_changes_the_results_is_neither_used_nor_kept(project, tool
         ("def label(share: float) -> str:\n    return f'{share}'", "turns a float into text"),
     ],
 )
-def test_code_whose_meaning_would_change_is_not_compiled(edit, reason, project, tools):
+def test_code_whose_meaning_would_change_is_not_compiled(edit, reason, project, only_mypyc):
     append(project / "model.py", edit)
     with pytest.raises(VisaError, match=reason):
         program(project, "always")

@@ -9,10 +9,16 @@ from visa_agent.base.files import MEGABYTE
 
 MAX_SOURCE_BYTES = 4 * MEGABYTE
 
-_ROOTS = ("model.py", "collectors.py")
+_ROOTS = ("model.py", "collectors.py", "main.py")
 _BUSY_RUNTIME = """calc draws events geometry grid groups native network plane shapes
 simulation""".split()
-_BUSY = {*_ROOTS, "config.py", "initialisation.py", *(f"runtime/{n}.py" for n in _BUSY_RUNTIME)}
+_BUSY = {
+    "model.py",
+    "collectors.py",
+    "config.py",
+    "initialisation.py",
+    *(f"runtime/{n}.py" for n in _BUSY_RUNTIME),
+}
 # mypyc makes a list of any other generator, so its draws and errors would come sooner.
 _TAKE_GENERATORS = "all any dict extend fsum join list max min next sorted sum tuple update".split()
 
@@ -22,7 +28,7 @@ class NotCompilable(VisaError):
 
 
 def read_sources(project: Path) -> dict[str, bytes]:
-    """The model's modules and all that they import from the project."""
+    """main.py and all that it imports from the project."""
     sources: dict[str, bytes] = {}
     pending = list(_ROOTS)
     while pending:
@@ -32,10 +38,7 @@ def read_sources(project: Path) -> dict[str, bytes]:
             if path.stat().st_size > MAX_SOURCE_BYTES:
                 raise NotCompilable(f"{name} is larger than {MAX_SOURCE_BYTES // MEGABYTE} MB")
             sources[name] = path.read_bytes()
-            tree = _parsed(name, sources[name])
-            if is_compiled(name):
-                _refuse_what_would_differ(name, tree)
-            pending += _imported_files(name, tree)
+            pending += _imported_files(name, _parsed(name, sources[name]))
     if missing := [name for name in _ROOTS if name not in sources]:
         raise NotCompilable(f"the project has no {missing[0]}")
     return dict(sorted(sources.items()))
@@ -67,7 +70,9 @@ def _imported_files(name: str, tree: ast.Module) -> Iterator[str]:
             yield "/".join(parts[:depth]) + "/__init__.py"
 
 
-def _refuse_what_would_differ(name: str, tree: ast.Module) -> None:
+def refuse_what_would_differ(name: str, source: bytes) -> None:
+    """Under mypyc."""
+    tree = _parsed(name, source)
     consumed = {
         node.args[0]
         for node in ast.walk(tree)

@@ -1,4 +1,4 @@
-"""Turns a project's sources into extension modules, inside the sandbox."""
+"""Turns a project's sources into extension modules with mypyc, inside the sandbox."""
 
 import ast
 import platform
@@ -14,7 +14,11 @@ from visa_agent.base.files import MEGABYTE, digest, digest_json, write_atomic
 from visa_agent.runtime import native
 from visa_agent.sandbox import Job, Limits, Sandbox, read_output, scratch_folder
 from visa_agent.targets.python import promotion
-from visa_agent.targets.python.compilable import NotCompilable, is_compiled
+from visa_agent.targets.python.compilable import (
+    NotCompilable,
+    is_compiled,
+    refuse_what_would_differ,
+)
 from visa_agent.targets.python.sandboxed.build import LIBRARY
 from visa_agent.targets.python.sandboxed.measures import economical
 from visa_agent.targets.python.strict_run import PYTHON
@@ -22,7 +26,7 @@ from visa_agent.targets.python.strict_run import PYTHON
 SCRIPTS = Path(__file__).with_name("sandboxed").resolve()
 MAX_MODULE_BYTES = 32 * MEGABYTE
 
-_LIMITS = Limits(wall_seconds=900, cpu_seconds=600)
+LIMITS = Limits(wall_seconds=900, cpu_seconds=600)
 # The sandbox shows no other programs.
 _SYSTEM_PATH = "/usr/local/bin:/usr/bin:/bin"
 _SOURCE_ERROR = re.compile(r"^[\w/]+\.py:\d+: error: .*", re.MULTILINE)
@@ -36,22 +40,26 @@ class Rejected(NotCompilable):
 
 
 def c_compiler() -> str:
-    """Raises NotCompilable, saying how to get it, if any of the tools is absent."""
-    if not all(map(find_spec, ("setuptools", "mypyc", "librt"))):
-        raise NotCompilable("the fast extra is not installed (pip install 'visa-agent[fast]')")
+    """Raises NotCompilable, saying how to get one, if there is none."""
     found = (shutil.which(name, path=_SYSTEM_PATH) for name in ("cc", "gcc", "clang"))
     compiler = next(filter(None, found), None)
     if compiler is None:
         raise NotCompilable(f"there is no C compiler in {_SYSTEM_PATH} (install gcc or clang)")
+    return compiler
+
+
+def require_mypyc() -> None:
+    if not all(map(find_spec, ("setuptools", "mypyc", "librt"))):
+        raise NotCompilable("the fast extra is not installed (pip install 'visa-agent[fast]')")
     if not Path(sysconfig.get_paths()["include"], "Python.h").is_file():
         raise NotCompilable("Python's C headers are not installed (python3-dev or python3-devel)")
-    return compiler
 
 
 def build_key(sources: dict[str, bytes]) -> str:
     """Changes with anything that could change the build. No project has a say in another's."""
     from importlib.metadata import version
 
+    require_mypyc()
     tools = [sys.version, sys.base_prefix, platform.machine(), *map(version, ("mypy", "librt"))]
     ours = [*sorted(SCRIPTS.glob("*.py")), Path(promotion.__file__), Path(__file__)]
     scripts = [digest(path.read_bytes()) for path in ours]
@@ -61,6 +69,8 @@ def build_key(sources: dict[str, bytes]) -> str:
 def compile_sources(sources: dict[str, bytes], sandbox: Sandbox) -> dict[str, bytes]:
     """The extension modules, by relative path. They are as untrusted as their sources."""
     sources = dict(sources)
+    for name in filter(is_compiled, sources):
+        refuse_what_would_differ(name, sources[name])
     if sources.get(_NATIVE) == Path(native.__file__).read_bytes():
         sources[_NATIVE] = (SCRIPTS / "native.py").read_bytes()
     sources["collectors.py"] = ast.unparse(economical(sources["collectors.py"])).encode()
@@ -102,7 +112,7 @@ def _build(sources: dict[str, bytes], sandbox: Sandbox) -> dict[str, bytes] | st
     with scratch_folder() as scratch:
         for name, source in sources.items():
             write_atomic(scratch / name, source)
-        outcome = sandbox.run(Job(argv, scratch, [SCRIPTS], _LIMITS, {"CC": c_compiler()}))
+        outcome = sandbox.run(Job(argv, scratch, [SCRIPTS], LIMITS, {"CC": c_compiler()}))
         if outcome.problem:
             raise NotCompilable(f"the build did not end: {outcome.problem.rstrip('.')}")
         if not outcome.ok:

@@ -1,10 +1,13 @@
-"""Chooses between the interpreter and a compiled build of the same source."""
+"""Chooses between the interpreter and the compiled builds of the same source."""
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
 from pydantic import BaseModel, Field, ValidationError
@@ -18,11 +21,23 @@ from visa_agent.targets import TRIAL_LIMITS, TRIAL_SEED, Build, Program, build_c
 from visa_agent.targets.launcher import Launcher, Wishes
 from visa_agent.targets.python import compiler
 from visa_agent.targets.python.compilable import NotCompilable, read_sources
+from visa_agent.targets.python.native import building
 from visa_agent.targets.python.strict_run import PYTHON
 
-COMPILED = "compiled (mypyc)"
-# A little more than a build takes, since compiled runs take some time too.
-WORTH_COMPILING_SECONDS = 15.0
+
+@dataclass(frozen=True)
+class Engine:
+    name: str
+    worth_seconds: float
+    """Of interpreted runs: a little more than a build takes."""
+    key: Callable[[dict[str, bytes]], str]
+    compile: Callable[[dict[str, bytes], Sandbox], dict[str, bytes]]
+
+
+NATIVE = Engine("compiled (C)", 2.5, building.build_key, building.compile_sources)
+MYPYC = Engine("compiled (mypyc)", 15.0, compiler.build_key, compiler.compile_sources)
+ENGINES = (NATIVE, MYPYC)
+"""Each is tried if those before it cannot take the project."""
 
 _START = [*PYTHON, str(compiler.SCRIPTS / "start.py")]
 _TIMED_SECONDS = 0.5
@@ -33,6 +48,7 @@ _REFUSAL = "refusal.txt"
 class _Timing(BaseModel):
     seconds: float
     horizon: int = Field(lt=2**60)
+    native: bool
 
 
 class _Trial(BaseModel):
@@ -58,25 +74,33 @@ def interpreted(project: Path) -> Program:
     return Program([*_START, str(project), "-"], [project, compiler.SCRIPTS], in_turns=True)
 
 
-def _compiled(project: Path, built: Path) -> Program:
+def _compiled(project: Path, built: Path, engine: Engine) -> Program:
     argv = [*_START, str(project), str(built)]
-    return Program(argv, [project, built, compiler.SCRIPTS], engine=COMPILED, in_turns=True)
+    return Program(argv, [project, built, compiler.SCRIPTS], engine=engine.name, in_turns=True)
 
 
 def choose(project: Path, sandbox: Sandbox, progress: Progress, build: Build) -> Program:
     if build.mode == "never":
         return interpreted(project)
-    try:
-        built = _Builder(project.resolve(), sandbox, progress, build).built()
-    except NotCompilable as reason:
-        if build.mode == "always":
-            raise VisaError(
-                f"The model cannot be compiled, because {reason}. "
-                "Mend that, or run it with --compile never."
-            ) from None
-        progress.warn(f"The model runs interpreted, which is slower, because {reason}.")
-        return interpreted(project)
-    return _compiled(project, built) if built else interpreted(project)
+    builder, reasons = _Builder(project.resolve(), sandbox, progress, build), []
+    for engine in ENGINES:
+        try:
+            built = builder.built(engine)
+        except NotCompilable as reason:
+            reasons.append(str(reason))
+            continue
+        if not built:
+            return interpreted(project)
+        if reasons:
+            progress.note(f"The model is {engine.name}, which is slower, because {reasons[0]}.")
+        return _compiled(project, built, engine)
+    because = "because " + ", and ".join(dict.fromkeys(reasons))
+    if build.mode == "always":
+        raise VisaError(
+            f"The model cannot be compiled, {because}. Mend that, or run it with --compile never."
+        )
+    progress.warn(f"The model runs interpreted, which is slower, {because}.")
+    return interpreted(project)
 
 
 class _Builder:
@@ -86,59 +110,66 @@ class _Builder:
         self._progress = progress
         self._build = build
 
-    def built(self) -> Path | None:
-        """The folder of compiled modules, or None where compiling would not pay."""
+    def built(self, engine: Engine) -> Path | None:
+        """The folder of what was compiled, or None where compiling would not pay."""
         try:
             sources = read_sources(self._project)
+            key = engine.key(sources)
         except NotCompilable:
-            if self._pays(self._try()):
+            if self._pays(engine):
                 raise
             return None
-        key = compiler.build_key(sources)
         entry = build_cache.find(key)
-        if entry and not (entry / _REFUSAL).exists():
-            return entry
-        trials = self._try()
-        if not self._pays(trials):
+        if not entry and not self._pays(engine):
             return None
-        entry = entry or build_cache.store(key, self._compile(sources, trials))
-        if (entry / _REFUSAL).exists():
-            raise NotCompilable((entry / _REFUSAL).read_text(encoding="utf-8"))
-        return entry
+        entry = entry or build_cache.store(key, self._compile(engine, sources))
+        if not (entry / _REFUSAL).exists():
+            return entry
+        if engine is ENGINES[-1] and not self._pays(engine):
+            return None
+        raise NotCompilable((entry / _REFUSAL).read_text(encoding="utf-8"))
 
-    def _pays(self, trials: list[_Trial]) -> bool:
+    @cached_property
+    def _trials(self) -> list[_Trial]:
+        return self._try(interpreted(self._project))
+
+    def _pays(self, engine: Engine) -> bool:
         build = self._build
-        if build.mode == "always" or not trials:
+        if build.mode == "always" or not self._trials:
             return build.mode == "always"
-        lengths = [one.length if build.steps is None else build.steps for one in trials]
-        paces = [one.timing.seconds / max(one.steps, 1) for one in trials]
-        a_run = sum(pace * ticks for pace, ticks in zip(paces, lengths, strict=True)) / len(trials)
+        a_run = fmean(
+            one.timing.seconds
+            / max(one.steps, 1)
+            * (one.length if build.steps is None else build.steps)
+            for one in self._trials
+        )
         # Replications share the cores, whereas a build uses little more than one.
-        rounds = math.ceil(build.runs / cores())
-        return a_run * rounds > WORTH_COMPILING_SECONDS
+        return a_run * math.ceil(build.runs / cores()) > engine.worth_seconds
 
-    def _compile(self, sources: dict[str, bytes], trials: list[_Trial]) -> dict[str, bytes]:
+    def _compile(self, engine: Engine, sources: dict[str, bytes]) -> dict[str, bytes]:
         compiler.c_compiler()
         self._progress.stage("Compiling the model (once for each version of its code)")
         try:
-            modules = compiler.compile_sources(sources, self._sandbox)
+            files = engine.compile(sources, self._sandbox)
         except compiler.Rejected as reason:
             return {_REFUSAL: str(reason).encode()}
-        if trials:
-            self._require_same_results(modules, trials)
-        return modules
+        if self._trials:
+            self._require_same_results(engine, files)
+        return files
 
-    def _require_same_results(self, modules: dict[str, bytes], trials: list[_Trial]) -> None:
+    def _require_same_results(self, engine: Engine, files: dict[str, bytes]) -> None:
         with scratch_folder() as built:
-            for name, content in modules.items():
+            for name, content in files.items():
                 write_atomic(built / name, content)
-            repeated = self._try(built, [one.steps for one in trials])
-        if [one.results for one in repeated] != [one.results for one in trials]:
+            ticks = [one.steps for one in self._trials]
+            repeated = self._try(_compiled(self._project, built, engine), ticks)
+        if [one.results for one in repeated] != [one.results for one in self._trials]:
             raise NotCompilable("a compiled trial run did not give the interpreter's results")
+        if engine is NATIVE and not any(one.timing.native for one in repeated):
+            raise NotCompilable("it catches an exception, or has whole numbers beyond 64 bits")
 
-    def _try(self, built: Path | None = None, ticks: Sequence[int] = ()) -> list[_Trial]:
+    def _try(self, program: Program, ticks: Sequence[int] = ()) -> list[_Trial]:
         """Nothing if the model cannot run: the real run will say why."""
-        program = _compiled(self._project, built) if built else interpreted(self._project)
         limits = min(TRIAL_LIMITS, self._build.limits, key=lambda one: one.cpu_seconds)
         scenarios = list(self._build.scenarios[:_TIMED_SCENARIOS]) or [""]
         common = [f"--seed={TRIAL_SEED}", *(f"--set={one}" for one in self._build.settings)]

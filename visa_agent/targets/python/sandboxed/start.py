@@ -10,8 +10,10 @@ import gc
 import json
 import marshal
 import os
+import signal
 import sys
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, SourceFileLoader
@@ -19,6 +21,8 @@ from importlib.util import spec_from_file_location
 from pathlib import Path
 from types import CodeType
 from typing import Any, NoReturn
+
+NATIVE_LIBRARY, NATIVE_NEEDS = "native.library", "native.json"
 
 _USUAL_ENDING = """
 if __name__ == '__main__':
@@ -48,12 +52,25 @@ class _Finder:
         return None
 
 
+def _load_native(built: Path) -> Any:
+    import ctypes
+    from pkgutil import resolve_name
+
+    library = ctypes.PyDLL(str(built / NATIVE_LIBRARY), os.RTLD_NOW)
+    library.prepare.argtypes = library.simulate.argtypes = [ctypes.py_object]
+    library.simulate.restype = ctypes.py_object
+    texts, objects = json.loads((built / NATIVE_NEEDS).read_bytes())
+    given = (*map(sys.intern, texts), *map(resolve_name, objects))
+    return library.simulate if library.prepare(given) else None
+
+
 class Host:
     """Touching a page of memory is most of what a short run costs, so a copy does little."""
 
     def __init__(self, project: Path, built: Path | None) -> None:
         self._script, self._built = str(project / "main.py"), built
         self._main: Any = None
+        self._native: Callable[[Any], dict[str, Any] | None] | None = None
         del sys.modules["measures"]
         sys.path[0] = str(project)
         sys.meta_path.insert(0, _Finder(project, built))
@@ -64,6 +81,8 @@ class Host:
                     import_module(f"runtime.{name}") for name in ("launch", "settings", "errors")
                 )
                 self._main = import_module("main")
+                if built and (built / NATIVE_LIBRARY).is_file():
+                    self._native = _load_native(built)
         # Agents are freed as they die, so the search for garbage can mostly wait.
         gc.set_threshold(100_000, 50, 50)
 
@@ -74,12 +93,20 @@ class Host:
         turns = os.dup(0)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         while True:
-            if not (child := os.fork()):
-                os.close(turns)
-                self.run(marshal.loads(os.pread(requests, os.lseek(requests, 0, os.SEEK_END), 0)))
-            os.write(1, b"\x1eturn ended %d\n" % os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+            code = self._run_in_a_copy(requests, turns, natively=True)
+            # Where native code runs out of stack, Python raises an error that says where.
+            if code == -signal.SIGSEGV and self._native:
+                code = self._run_in_a_copy(requests, turns, natively=False)
+            os.write(1, b"\x1eturn ended %d\n" % code)
             if not os.read(turns, 1):
                 return
+
+    def _run_in_a_copy(self, requests: int, turns: int, natively: bool) -> int:
+        if not (child := os.fork()):
+            os.close(turns)
+            self._native = self._native if natively else None
+            self.run(marshal.loads(os.pread(requests, os.lseek(requests, 0, os.SEEK_END), 0)))
+        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
     def run(self, request: dict[str, Any]) -> NoReturn:
         code = 1
@@ -110,7 +137,7 @@ class Host:
             missing = isinstance(error, self._errors.MissingDependency)
             return int(self._launch.EXIT_MISSING if missing else self._launch.EXIT_INPUT)
         except Exception as error:
-            if self._built is None or isinstance(error, MemoryError):
+            if self._built is None or self._native or isinstance(error, MemoryError):
                 raise
             # Compiled code checks types that Python does not, and its tracebacks show no source.
             # So the interpreter has the last word on whether and how a run fails.
@@ -141,11 +168,12 @@ class Host:
     def _record(self, run: Any, request: dict[str, Any]) -> dict[str, Any]:
         narrowed = _want(request.get("keep", "everything"), request.get("only"))
         clock = _Clock(run, request.get("seconds"))
-        record: dict[str, Any] = self._main.simulate(run)
+        natively = self._native(run) if self._native else None
+        record: dict[str, Any] = natively or self._main.simulate(run)
         if narrowed:
             record["outputs"] = [name for name in record["outputs"] if name in record["series"]]
         if "seconds" in request:
-            record["timing"] = clock.timing()
+            record["timing"] = clock.timing() | {"native": bool(natively)}
         return record
 
     def _start_afresh(self, options: list[str]) -> NoReturn:
