@@ -218,6 +218,8 @@ def _compared(folder: RunFolder, aligned: Aligned) -> Comparison | None:
     """comparison.json, for a reference that `compare` can set beside the T8 runs as they are."""
     against = aligned.against
     folder.comparison.unlink(missing_ok=True)
+    if against.paths[1:] or len(aligned.points) > len(aligned.model.blueprint.scenarios):
+        return None
     try:
         found = compare(
             folder.root, against.paths[0], rename=against.renames, margins=against.margins

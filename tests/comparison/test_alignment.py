@@ -82,6 +82,7 @@ def test_a_percentage_is_converted_and_said_to_be(folder, tmp_path):
 def test_a_varied_setting_that_is_unknown_stops_the_runs_until_the_user_says(folder, tmp_path):
     table = behaviorspace(tmp_path / "t.csv", "luck", [0.2, 0.8], TOTAL)
     found, _ = aligned(folder, table)
+    assert found.unmatched == ["luck"]
     assert not found.points and "--rename COLUMN=PARAMETER" in found.doubts[0]
     for rename in ({"luck": "feeding_chance"}, {"feeding-chance": "luck"}):
         assert len(aligned(folder, table, rename=rename)[0].points) == 2
@@ -179,6 +180,28 @@ def test_a_faulty_edit_is_named_and_kept(folder, tmp_path, fields, words):
     with pytest.raises(VisaError, match=words):
         aligned(folder, series)
     assert fields.items() <= json.loads(folder.alignment.read_text()).items()
+
+
+@pytest.mark.parametrize(("column", "unmatched"), [("feeding_chance", []), ("", ["poor", "rich"])])
+def test_unknown_scenarios_are_run_only_if_settings_say_what_they_are(
+    folder, tmp_path, column, unmatched
+):
+    rows = [f"scenario,seed,t,total_energy,{column}"]
+    for label, chance in (("poor", 0.2), ("rich", 0.8)):
+        rows += [
+            f"{label},{seed},{TICKS},{seed * chance},{chance if column else ''}"
+            for seed in range(5)
+        ]
+    (tmp_path / "t.csv").write_text("\n".join(rows))
+    found, _ = aligned(folder, tmp_path / "t.csv")
+    assert (found.unmatched, len(found.points)) == (unmatched, 2 - len(unmatched))
+
+
+def test_calendar_years_are_counted_from_the_set_up(folder, tmp_path):
+    rows = [f"{1990 + t},{t * t}" for t in range(21)]
+    (tmp_path / "t.csv").write_text("\n".join(["year,total energy", *rows]))
+    found, _ = aligned(folder, tmp_path / "t.csv")
+    assert (found.alignment.tick_offset, found.points[0].steps) == (-1990, 20)
 
 
 def test_runs_that_stop_where_ours_cannot_are_a_doubt(folder, tmp_path):

@@ -134,7 +134,7 @@ class Agreement:
     settings: int = 0
     """How many were compared."""
     unmatched: list[str] = field(default_factory=list)
-    """Outputs of the reference that have no counterpart and were not set aside."""
+    """The reference's outputs, varied settings and scenarios that have no counterpart."""
     reference: str = ""
     settings_in_reference: int = 0
     set_aside: list[str] = field(default_factory=list)

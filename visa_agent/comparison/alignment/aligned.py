@@ -56,14 +56,12 @@ class Aligned:
     model: OurModel
     """With the alignment's observations."""
     points: list[Point]
+    unmatched: list[str]
+    """The outputs, varied settings and scenarios that have no counterpart."""
     set_aside: list[str]
     notes: list[str]
     doubts: list[str]
     """Why agreement at these points would not be equivalence."""
-
-    @property
-    def unmatched(self) -> list[str]:
-        return self.alignment.unmatched
 
     @cached_property
     def _trees(self) -> dict[str, ast.expr]:

@@ -94,7 +94,10 @@ def join(
         notes.append(f"Ticks before {alignment.warm_up} are left out as a warm-up.")
     if limits := sorted({p.steps for p in points if p.steps and p.steps != model.horizon}):
         notes.append(f"To match the reference, our time limit was set to tick {listed(limits, 4)}.")
-    return Aligned(against, reference, alignment, model, points, set_aside, notes, doubts)
+    unmatched = [*alignment.unmatched, *varied, *labels]
+    return Aligned(
+        against, reference, alignment, model, points, unmatched, set_aside, notes, doubts
+    )
 
 
 def _varies_unexplained(heading: str, reference: Reference, alignment: Alignment) -> bool:

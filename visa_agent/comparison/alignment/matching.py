@@ -95,7 +95,7 @@ class Draft:
                 for one in reference.columns
             ],
             parameters=list(parameters.values()),
-            scenarios=self._scenarios(),
+            scenarios=self._scenarios(list(parameters)),
             observations=self.observations,
             steps=self._steps(names, parameters),
             tick_offset=self._tick_offset(),
@@ -175,16 +175,19 @@ class Draft:
         )
         return name
 
-    def _scenarios(self) -> list[ScenarioUse]:
+    def _scenarios(self, applied: list[str]) -> list[ScenarioUse]:
         ours, columns = self.model.blueprint.scenarios, self.reference.named("scenario")
         labels = [str(label) for label in self.reference.levels(columns[0])] if columns else [""]
         matches = match_headings(labels, {name: Spellings([name]) for name in ours}, frozenset())
-        if matches or len(labels) > 1:
+        settings = self.reference.settings
+        # Where the settings that we apply tell them apart, the labels are only names.
+        distinct = len({repr([one.values.get(name) for name in applied]) for one in settings})
+        if matches or (len(labels) > 1 and distinct < len(settings)):
             return [ScenarioUse(label=label, scenario=one.ours) for label, one in matches.items()]
         base = self.model.base_scenario or next(iter(ours))
         if len(ours) > 1 and (labels[0] or not self.model.base_scenario):
             self.assumptions.append(f"The reference is taken to be of our scenario {base}.")
-        return [ScenarioUse(label=labels[0], scenario=base)]
+        return [ScenarioUse(label=label, scenario=base) for label in labels]
 
     def _steps(self, names: dict[str, str], parameters: dict[str, Setting]) -> str:
         if any(one.name == self.model.horizon_name for one in parameters.values()):

@@ -36,6 +36,13 @@ def recording_folder(folder: RunFolder, aligned: Aligned) -> RunFolder:
     write_json(copy.plan, plan)
     copy.record(target=target.name, generated=folder.recall("generated"))
     bodies = {body.function: body for body in map(Body.model_validate, stored)}
-    save_project(copy, target.render(blueprint, bodies))
+    files = target.render(blueprint, bodies)
+    added = aligned.alignment.observations[0].name
+    for name in save_project(copy, files):
+        if name.endswith(target.suffix) and f'"{added}"' in files[name]:
+            raise VisaError(
+                f"You edited {folder.project / name}, so `{added}` cannot be recorded there. Undo "
+                "that edit, or set the column that needs it aside with --ignore."
+            )
     copy.record(made_from=made_from)
     return copy
