@@ -70,7 +70,7 @@ def _tools():
                 name: {key: value for key, value in schema.items() if key not in _WORDING}
                 for name, schema in tool.input_schema["properties"].items()
             },
-            "gives": dict.fromkeys(tool.output_schema["properties"], True),
+            "gives": dict.fromkeys((tool.output_schema or {}).get("properties", ()), True),
             "read_only": tool.annotations.read_only_hint,
         }
         for tool in tools
@@ -85,11 +85,15 @@ def fields_of(value):
 
 
 def broken(promised, now, place=""):
-    """Where `now` departs from what was promised. It may have more names."""
+    """Where `now` departs from what was promised. It may have more names, and take more."""
     if isinstance(promised, dict) and isinstance(now, dict):
         return [
             fault
             for name, one in promised.items()
             for fault in broken(one, now.get(name, "gone"), f"{place}/{name}")
         ]
+    if place.endswith("/anyOf") and isinstance(now, list):
+        now = [kind for kind in promised if kind in now]
+    if place.endswith("/repeats") and now is True:
+        return []
     return [] if promised == now else [f"{place}: was {promised!r:.200}, is {now!r:.200}"]

@@ -37,6 +37,7 @@ def test_a_lost_name_or_a_changed_default_would_be_seen():
     assert broken({"run": {"seeds": 1}}, {"run": {"seeds": 1, "more": 2}}) == []
     assert broken({"run": {"seeds": 1}}, {"run": {"seeds": 2}})
     assert broken({"run": {"seeds": 1}}, {"run": {}})
+    assert broken({"anyOf": ["string", "null"]}, {"anyOf": ["array", "null"]})
 
 
 @pytest.mark.parametrize("form", ["md", "json", "tex"])

@@ -18,7 +18,8 @@ Overwrite = Annotated[bool, Field(description="Replace the output file if it exi
 _KEYWORD = inspect.Parameter.KEYWORD_ONLY
 _TYPES: dict[Any, Any] = {
     values.StrPath: str,
-    **dict.fromkeys((values.Paths, values.Names), list[str]),
+    values.Paths: list[str] | str,
+    values.Names: list[str],
     values.Values: dict[str, bool | int | float | str],
     **dict.fromkeys((values.Files, values.Renames), dict[str, str]),
 }
@@ -104,5 +105,6 @@ def _inside(parameter: Parameter, value: Any, overwrite: bool) -> Any:
         return with_contents(value)
     if parameter.kind == values.Paths:
         # The readers of sources follow no link out of a folder.
-        return [(with_contents if parameter.option.lock else inside)(one) for one in value]
+        confine = with_contents if parameter.option.lock else inside
+        return [confine(one) for one in values.names(value)]
     return data_inside(value) if parameter.kind == values.Files else value
