@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -63,7 +64,24 @@ def with_known_roles(reference: Reference, model: OurModel) -> Reference:
     for name in settings.keys() - outputs.keys():
         if name in reference.named("setting") or settings[name].sure:
             roles[name] = "setting"
-    return reference.with_roles(roles) if roles else reference
+    found = reference.with_roles(roles) if roles else reference
+    inputs: dict[str, Role] = dict.fromkeys(_parameters_among_outputs(found, model), "setting")
+    return found.with_roles(inputs) if inputs else found
+
+
+def _parameters_among_outputs(reference: Reference, model: OurModel) -> Iterator[str]:
+    """Columns that have a parameter's name, and one value in all runs of a setting."""
+    outputs = match_headings(reference.outputs, output_spellings(model), spelling.COUNTING)
+    rest = [name for name in reference.outputs if name not in outputs]
+    for name, match in match_headings(rest, parameter_spellings(model), frozenset()).items():
+        counts = (
+            len(
+                {repr(v) for run in one.runs if name in run.series for v in run.series[name].values}
+            )
+            for one in reference.settings
+        )
+        if match.sure and reference.kind == "runs" and all(count == 1 for count in counts):
+            yield name
 
 
 @dataclass
