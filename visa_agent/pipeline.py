@@ -17,6 +17,7 @@ from visa_agent.codegen.stage import CodeOptions, CodeOutcome, generate_code, re
 from visa_agent.comparison import Comparison, compare
 from visa_agent.comparison.alignment import Against, Aligned, align, check_early
 from visa_agent.experiments.batch import Batch, Experiment
+from visa_agent.experiments.data import files_at_hand
 from visa_agent.explanation.findings import Explanation
 from visa_agent.llm import Conversation, ProviderOptions
 from visa_agent.plan.stage import make_plan, read_plan
@@ -191,7 +192,8 @@ def advance(
         # A reference that does not fit is refused before the bodies are paid for.
         spec = read_spec(folder.spec)
         report = require_consistent(spec, str(folder.spec), options.code.partial)
-        make_plan(spec, report, folder, conversation, progress)
+        files = files_at_hand(spec, folder, options.code.data)
+        make_plan(spec, report, folder, conversation, progress, files)
         aligned = align(folder, options.against, conversation, progress)
     done.code = generate_code(folder, options.code, conversation, sandbox, progress)
     if done.code.faults:

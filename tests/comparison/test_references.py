@@ -135,10 +135,12 @@ def test_a_guess_is_named_until_the_role_is_given(read):
 
 
 def test_outcomes_are_not_taken_for_settings(read):
-    extinct = [0, 1, 1, 0, 1, 0, 0, 0, 1, 1]
-    rows = "".join(f"{run},{flag},0,{run * 7 % 5}.{run}\n" for run, flag in enumerate(extinct))
-    reference = read(f"run,extinct,wolves,wealth\n{rows}")
-    assert reference.outputs == ["extinct", "wolves", "wealth"]
+    wins = [0, 1, 1, 0, 1, 0, 0, 0, 1, 1]
+    rows = "".join(
+        f"{run},{['red', 'blue'][flag]},0,{run * 7 % 5}.{run}\n" for run, flag in enumerate(wins)
+    )
+    reference = read(f"run,winner,wolves,wealth\n{rows}")
+    assert reference.outputs == ["winner", "wolves", "wealth"]
     assert reference.final_only and not reference.has_ticks and len(reference.runs) == 10
 
 

@@ -10,9 +10,8 @@ from visa_agent.base.progress import Progress
 from visa_agent.codegen.built import Built, recall_built, remember_built
 from visa_agent.codegen.examining import Examiner
 from visa_agent.codegen.writing import DEFAULT_ROUNDS, Writer, interface_digest
-from visa_agent.experiments.data import bind_data, bind_kept_data, given_files, unbound_data
+from visa_agent.experiments.data import bind_data, bind_kept_data, files_at_hand, unbound_data
 from visa_agent.llm import Conversation
-from visa_agent.plan.data_files import FilesAtHand
 from visa_agent.plan.fidelity import Departure, plan_departures, unexcused
 from visa_agent.plan.fidelity.departure import render_departures
 from visa_agent.plan.stage import behaviour_digest, make_plan, spec_digest
@@ -90,8 +89,7 @@ def generate_code(
     spec = read_spec(folder.spec)
     report = require_consistent(spec, str(folder.spec), options.partial)
     write_json(folder.check, report.model_dump(mode="json"))
-    given = given_files(options.data, [row.id for row in spec.data or ()])
-    files = FilesAtHand.of(spec, folder, given)
+    files = files_at_hand(spec, folder, options.data)
     blueprint = make_plan(spec, report, folder, conversation, progress, files)
     bind_data(folder, blueprint.plan, options.data, progress)
     bind_kept_data(folder, blueprint.plan, files, progress)

@@ -24,15 +24,21 @@ from visa_agent.runtime.tables import MAX_BYTES, read_table
 from visa_agent.scoring.checks import checks_of, trees_of
 from visa_agent.scoring.inference import column_of
 from visa_agent.spec.formats import read_spec
+from visa_agent.spec.model import Spec
 from visa_agent.spec.words import cited_ids
 from visa_agent.targets.project import project_files
 
 
-def given_files(assignments: Sequence[str], ids: Sequence[str]) -> dict[str, Path]:
+def _given_files(assignments: Sequence[str], ids: Sequence[str]) -> dict[str, Path]:
     with reported():
         files = data_files(list(assignments))
         DataFiles(Path(), files, {one: {} for one in ids})
     return files
+
+
+def files_at_hand(spec: Spec, folder: RunFolder, assignments: Sequence[str]) -> FilesAtHand:
+    given = _given_files(assignments, [row.id for row in spec.data or ()])
+    return FilesAtHand.of(spec, folder, given)
 
 
 def bind_data(
@@ -40,7 +46,7 @@ def bind_data(
 ) -> None:
     """If one file cannot be read, none is bound."""
     datasets = {dataset.id: dataset for dataset in plan.datasets}
-    files = given_files(assignments, list(datasets))
+    files = _given_files(assignments, list(datasets))
     tables = {key: _converted(path, datasets[key]) for key, path in files.items()}
     for key, (text, account) in tables.items():
         write_atomic(_place(folder, key), text)

@@ -77,7 +77,7 @@ def make_plan(
     folder: RunFolder,
     conversation: Conversation,
     progress: Progress,
-    files: FilesAtHand | None = None,
+    files: FilesAtHand,
 ) -> Blueprint:
     """A plan that is already there, the user's edits included, stands until the spec changes."""
     bound = bind(spec)
@@ -89,7 +89,6 @@ def make_plan(
         return blueprint
 
     progress.stage("Planning")
-    files = files or FilesAtHand.of(spec, folder, {})
     plan = _ask_for_plan(bound, report, folder, conversation, files)
     _keep_edited_plan(folder, progress)
     write_json(folder.plan, plan.model_dump(mode="json"))

@@ -4,6 +4,7 @@ In doubt a column is an output: one that stays unmatched is reported, whereas an
 a setting would go uncompared.
 """
 
+import math
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from itertools import groupby
@@ -67,7 +68,9 @@ def _output(table: RunTable, name: str, steady: bool, final_only: bool) -> Colum
         return Column(name, "output", True, "it changes within a run" if not steady else "")
     if table.varies(name):
         why = "it differs from run to run"
-        return Column(name, "output", final_only and len(set(table.cells[name])) > 2, why)
+        counts = list(Counter(table.cells[name]).values())
+        could_be_levels = min(counts) > 1 and _is_even(counts)
+        return Column(name, "output", final_only and not could_be_levels, why)
     if table.kind(name) == "text":
         return Column(name, "setting", False, "a word that never changes")
     return Column(name, "output", False, "it never changes, so it may be a setting")
@@ -176,16 +179,23 @@ def designed_columns(
 def _is_designed(values: list[Hashable], sizes: list[int]) -> bool:
     counts = list(Counter(values).values())
     lengths = [len(list(group)) for _, group in groupby(values)]
-    if min(counts) < 2 or len(values) < 6:
+    # An outcome of yes or no falls into a pattern by chance in a handful of runs.
+    if min(counts) < 2 or len(values) < (10 if set(values) <= {0, 1} else 6):
         return False
     if len(lengths) == len(counts):
         return _is_even(counts) and min(counts) > 2
     period = lengths[0] * len(counts)
     if len(set(lengths)) == 1 and values[period:] == values[:-period]:
         return True
-    # Shuffled. An outcome of yes or no splits runs evenly far too often to count.
     balanced = len(set(counts)) == 1 and len(set(sizes)) == 1 and min(sizes) > 2
-    return balanced and not set(values) <= {0, 1}
+    has_fractions = any(isinstance(value, float) for value in values)
+    return balanced and (has_fractions or _chance_of_balance(sizes) < 0.03)
+
+
+def _chance_of_balance(sizes: list[int]) -> float:
+    """That equally likely outcomes occur exactly this often."""
+    ways = math.lgamma(sum(sizes) + 1) - sum(math.lgamma(size + 1) for size in sizes)
+    return math.exp(ways - sum(sizes) * math.log(len(sizes)))
 
 
 def _is_even(counts: list[int]) -> bool:
