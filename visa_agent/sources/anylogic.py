@@ -30,6 +30,7 @@ _APPEARANCE = re.compile(
 _DRAWN = ("Presentation", "Shapes", "Controls")
 _DECORATION = re.compile(r"Text|Level|Group|Image|Control|(Rounded)?Rectangle|Oval|Line|Arc|Curve")
 _SHAPE_SETTING = re.compile(r"\w+Action|\w*Speed\w*|\w*Capacity\w*|Bidirectional|PairedPortCode")
+_ARTWORK = re.compile(r"\.(dae|x3d|glb|gltf|png|jpe?g|gif|svg|dxf)$", re.IGNORECASE)
 _REFERENCES = ("Source", "Target", "SourceId", "TargetId", "ActiveObjectClassId")
 # AnyLogic stores a value for every option of a choice. For each such value: the setting that
 # makes the choice, and the options under which the value is in force.
@@ -94,7 +95,8 @@ def read_anylogic(text: str, name: str) -> Reading:
         warnings.append(f"relies on libraries whose code it does not hold: {', '.join(libraries)}.")
     if model.find("Database//Table") is not None or model.find(".//TableReference/*") is not None:
         warnings.append("uses AnyLogic's database, whose rows are not in the file.")
-    return Reading(text, warnings)
+    resources = (path.text or "" for path in model.iterfind("ModelResources/*/Path"))
+    return Reading(text, warnings, uses=[path for path in resources if not _ARTWORK.search(path)])
 
 
 def _libraries(model: Element) -> list[str]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
+from pathlib import Path, PureWindowsPath
 
 from visa_agent.base.decoding import NotText
 from visa_agent.base.errors import VisaError
@@ -63,7 +63,7 @@ def read_sources(paths: Sequence[Path], *, pictures: bool = False) -> Source:
         shown = [reader.picture(entry, picture) for picture in reading.pictures]
         body, found = find_parts(body, entry.name, text.count("\n") + 1, shown)
         warnings += [f"{entry.name} {warning}" for warning in reading.warnings]
-        warnings += unread_warnings(found)
+        warnings += unread_warnings(found) + _absent_files(entry, reading, readings)
         parts += found
         text += f"{body}\n"
     refusals = {
@@ -147,6 +147,15 @@ class _Reader:
         warning = f"includes files that were not read: {listed(missing)}. Add them to --from."
         self.omitted.append(f"{entry.name} {warning}")
         return replace(reading, warnings=[*reading.warnings, warning])
+
+
+def _absent_files(entry: Entry, reading: Reading, read: list[tuple[Entry, Reading]]) -> list[str]:
+    given = {one.path.name for one, _ in read}
+    absent = [
+        name for name in dict.fromkeys(reading.uses) if PureWindowsPath(name).name not in given
+    ]
+    warning = f"{entry.name} names files that are not among the sources: {listed(absent)}."
+    return [f"{warning} Add to --from any that the model reads."] if absent else []
 
 
 def _check_totals(size: int, length: int, entry: Entry) -> None:

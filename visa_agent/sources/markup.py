@@ -37,6 +37,8 @@ class Reading:
     is_code: bool = False
     pictures: list[Picture | str] = field(default_factory=list)
     """Those of the `Album` whose tags are in the text."""
+    uses: list[str] = field(default_factory=list)
+    """Files that a model opens as it runs. They are named to the user, and not followed."""
     without_pictures: str = ""
     """Why the file is of no use if its pictures are not read. Empty if it has text."""
 

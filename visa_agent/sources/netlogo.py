@@ -12,7 +12,7 @@ from visa_agent.sources import markup
 from visa_agent.sources.data_samples import sample_of_resource
 from visa_agent.sources.markup import Reading
 from visa_agent.sources.nlogo_sections import to_model
-from visa_agent.sources.plain import netlogo_includes
+from visa_agent.sources.plain import netlogo_includes, netlogo_uses
 from visa_agent.sources.safe_xml import parse_xml, text_at
 from visa_agent.sources.system_dynamics import describe_diagram
 
@@ -48,7 +48,7 @@ def _describe(model: Element) -> Reading:
         markup.section("## Info tab", text_at(model, "info")),
     )
     warnings = [] if world else ["does not give the world's size and wrapping in a known form."]
-    return Reading(text, warnings, includes=netlogo_includes(code))
+    return Reading(text, warnings, includes=netlogo_includes(code), uses=netlogo_uses(code))
 
 
 def _resource(file: tuple[str, bytes]) -> str:

@@ -38,6 +38,11 @@ _GAML_IMPORT = re.compile(
     |//[^\n]*|/\*.*?(?:\*/|\Z)|"[^"\n]*"|'[^'\n]*'""",
     re.VERBOSE | re.DOTALL,
 )
+_FILE_NAME = re.compile(
+    r"""["']([^"'\n]{0,200}\w\.(?:[ct]sv|txt|dat|asc|shp|tiff?|(?:geo)?json|xlsx?|graphml|gml|osm"""
+    r"""|png|jpg|nlogox?|py|r))["']""",
+    re.IGNORECASE,
+)
 _NETLOGO_INCLUDES = re.compile(r"^[ \t]*__includes\s*\[([^\]]{0,5000})\]", re.M | re.I)
 
 
@@ -60,8 +65,20 @@ def read_latex(text: str) -> Reading:
 
 def read_code(text: str, suffix: str) -> Reading:
     if suffix in (".gaml", ".experiment"):
-        return Reading(text, [], list(filter(None, _GAML_IMPORT.findall(text))), is_code=True)
-    return Reading(text, [], netlogo_includes(text) if suffix == ".nls" else [], is_code=True)
+        imports = list(filter(None, _GAML_IMPORT.findall(text)))
+        uses = files_named(re.sub(r"(?s)/\*.*?(\*/|\Z)|(?<![:\w])//[^\n]*", "", text))
+        return Reading(text, [], imports, True, uses=[one for one in uses if one not in imports])
+    if suffix == ".nls":
+        return Reading(text, [], netlogo_includes(text), True, uses=netlogo_uses(text))
+    return Reading(text, is_code=True)
+
+
+def files_named(code: str) -> list[str]:
+    return _FILE_NAME.findall(code)
+
+
+def netlogo_uses(code: str) -> list[str]:
+    return files_named(re.sub(r"(;|\bexport-|\bcsv:to-file).*", "", code))
 
 
 def netlogo_includes(code: str) -> list[str]:
