@@ -28,7 +28,8 @@ def odt(body, **members):
             "10^{3} eggs",
         ),
         (
-            '<list style-name="L"><list-item><p>Hop</p></list-item><list-item><p>Eat</p></list-item></list>',
+            '<list style-name="L"><list-item><p>Hop</p></list-item>'
+            "<list-item><p>Eat</p></list-item></list>",
             "a) Hop\n\nb) Eat",
         ),
         (

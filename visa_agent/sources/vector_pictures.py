@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from ctypes import c_double
+from functools import partial
+from math import dist
 from typing import TYPE_CHECKING, Any
 
 from visa_agent.sources import libreoffice
@@ -71,16 +73,19 @@ def draw_glyphs(pdf: bytes, index: int, origins: Sequence[Sequence[float]]) -> "
 
     with _page(pdf, index) as page:
         text, (left, bottom, right, top) = page.get_textpage(), page.get_mediabox()
-        places: dict[tuple[int, int], int] = {}
+        places: dict[tuple[float, float], int] = {}
         x, y = c_double(), c_double()
         for number in range(text.count_chars()):
             raw.FPDFText_GetCharOrigin(text, number, x, y)
             if not raw.FPDFText_IsGenerated(text, number):
-                places[round(x.value - left), round(y.value - bottom)] = number
+                places[x.value - left, y.value - bottom] = number
 
-        def glyph(number: int | None) -> "Image | None":
-            if number is None:
+        def glyph(origin: Sequence[float]) -> "Image | None":
+            # The two libraries round the widths of the characters before it differently.
+            nearest = min(places, key=partial(dist, origin), default=None)
+            if nearest is None or dist(nearest, origin) > 1.5:
                 return None
+            number = places[nearest]
             font = raw.FPDFTextObj_GetFont(raw.FPDFText_GetTextObject(text, number))
             x0, y0, x1, y1 = text.get_charbox(number)
             margins = (x0 - left, y0 - bottom, right - x1, top - y1)
@@ -91,7 +96,7 @@ def draw_glyphs(pdf: bytes, index: int, origins: Sequence[Sequence[float]]) -> "
             image: Image = page.render(scale=scale, crop=crop).to_pil().convert("L")
             return image
 
-        return [glyph(places.get((round(across), round(up)))) for across, up in origins]
+        return list(map(glyph, origins))
 
 
 @contextmanager
