@@ -28,6 +28,8 @@ class _Shape:
     distance: NDArray[np.float64]
     """From each pixel to the nearest inked one."""
     pieces: int
+    flatness: float
+    """The logarithm of its width over its height, which says little past a point."""
 
 
 def unlikeness(glyph: Image.Image) -> dict[str, float]:
@@ -40,6 +42,7 @@ def unlikeness(glyph: Image.Image) -> dict[str, float]:
 def _gap(one: _Shape, other: _Shape) -> float:
     there, back = other.distance[one.ink], one.distance[other.ink]
     apart = float(np.sqrt(np.mean(there**2)) + np.sqrt(np.mean(back**2)))
+    apart += abs(one.flatness - other.flatness)
     return apart + _OTHER_PIECE_COUNT * (one.pieces != other.pieces)
 
 
@@ -49,11 +52,12 @@ def _shape(glyph: Image.Image) -> _Shape | None:
         return None
     inked = inked.crop(box)
     pieces = label(np.asarray(inked), np.ones((3, 3)))[1]
+    flatness = float(np.clip(np.log(inked.width / inked.height), -1.4, 1.4))
     # Fonts differ in how wide they set a sign, so all but the flattest are made square.
     if max(inked.size) > 3.5 * min(inked.size):
         inked = ImageOps.pad(inked, (max(inked.size),) * 2)
     ink = np.asarray(inked.resize((_SIDE, _SIDE), Image.Resampling.BOX)) > 64
-    return _Shape(ink, distance_transform_edt(~ink), pieces) if ink.any() else None
+    return _Shape(ink, distance_transform_edt(~ink), pieces, flatness) if ink.any() else None
 
 
 @cache
