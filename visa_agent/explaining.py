@@ -9,7 +9,6 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_atomic, write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
-from visa_agent.codegen.stage import CodeOptions, generate_code
 from visa_agent.comparison.alignment import Against, align, check_early
 from visa_agent.comparison.alignment.options import Budget
 from visa_agent.experiments.batch import Experiment
@@ -17,13 +16,11 @@ from visa_agent.experiments.data import bind_data
 from visa_agent.explanation.adopting import adopt
 from visa_agent.explanation.citations import Documents
 from visa_agent.explanation.findings import Explanation, standing_explanation
-from visa_agent.explanation.readings import Catalogue, Gatherer
+from visa_agent.explanation.readings import Gatherer
 from visa_agent.explanation.stage import Explainer
 from visa_agent.llm import Conversation
-from visa_agent.plan.stage import spec_digest
 from visa_agent.sandbox import Sandbox
 from visa_agent.sources import read_sources
-from visa_agent.spec.formats import read_spec
 from visa_agent.targets.project import fingerprint
 from visa_agent.validation.against import seek_agreement
 from visa_agent.validation.concluding import conclude
@@ -92,25 +89,12 @@ def explain(
     if not (found.status == "agrees" and earlier and earlier.adopted):
         write_json(folder.explanation, found.to_json())
     if wishes.adopt and wishes.against and found.chosen:
-        _adopt(found, catalogue, gatherer, conversation)
+        adopt(found, catalogue.readings, gatherer)
+        write_json(folder.explanation, found.to_json())
         _judge_again(experiment, wishes.against, conversation, progress)
     elif wishes.adopt:
         progress.note("No reading was chosen, so none was adopted.")
     return found
-
-
-def _adopt(
-    found: Explanation, catalogue: Catalogue, gatherer: Gatherer, conversation: Conversation
-) -> None:
-    checker, progress = gatherer.checker, gatherer.progress
-    folder = checker.folder
-    progress.stage("Adopting the readings")
-    adopt(checker, found, catalogue.readings, gatherer.documents.source, progress)
-    options = CodeOptions(checker.base.target, partial=True, rounds=0)
-    for fault in generate_code(folder, options, conversation, checker.sandbox, progress).faults:
-        progress.warn(str(fault))
-    found.adopted, found.spec = True, spec_digest(read_spec(folder.spec))
-    write_json(folder.explanation, found.to_json())
 
 
 def _judge_again(

@@ -88,7 +88,7 @@ def test_the_exchange_loop_goes_all_the_way_and_later_stages_never_see_the_sourc
     assert (tmp_path / "out/report.html").is_file()
 
 
-def test_a_spec_that_is_edited_and_given_again_is_planned_again(cli, tmp_path):
+def test_a_spec_that_is_edited_and_given_again_keeps_its_plan(cli, tmp_path):
     toy, folder = savers(), tmp_path / "visa-runs/toy"
     replies = [json.dumps(toy.plan()), json.dumps(toy.bodies())]
     write_spec(toy.spec(), tmp_path / "toy.md")
@@ -100,7 +100,6 @@ def test_a_spec_that_is_edited_and_given_again_is_planned_again(cli, tmp_path):
     write_spec(toy.spec().model_copy(update={"title": "Savers"}), tmp_path / "toy.md")
     assert answer_until_done(cli, folder, replies, "code", "toy.md").code == 0
     assert "Savers" in (folder / "project/README.md").read_text()
-    *_, new_plan, new_bodies = sorted(folder.glob("exchange/*.request.md"))
-    assert "t >= 6" in new_plan.read_text() and "by_name = {" in new_bodies.read_text()
+    assert len(list(folder.glob("exchange/*.request.md"))) == 2
     assert cli("check", folder).code == 0
-    assert "t >= 6" in (folder / "plan.edited-1.json").read_text()
+    assert "t >= 6" in plan.read_text()

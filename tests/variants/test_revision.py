@@ -115,5 +115,8 @@ def test_a_criterion_that_the_user_put_in_both_files_needs_no_request(folder):
 
 def test_with_nobody_to_revise_it_the_earlier_requests_are_made(folder):
     edit(folder, "functions", self_update=RULE)
+    folder.plan.write_text(folder.plan.read_text().replace("10 < x", "11 < x"))
     requests = code(folder, NobodyToAsk("no"), TOY.plan(), TOY.bodies())
+    assert "11 < x" in requests[1].user and "by_name = {" in requests[2].user
+    assert "11 < x" in (folder.root / "plan.edited-1.json").read_text()
     assert [one.step for one in requests[1:]] == ["visa-code/plan", "visa-code/bodies"]

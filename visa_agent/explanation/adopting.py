@@ -9,53 +9,64 @@ from visa_agent.authoring.answers import new_answers, record_answers
 from visa_agent.authoring.history import History, read_history, write_history
 from visa_agent.authoring.named_cells import is_blank, rows_of
 from visa_agent.authoring.provenance import ADOPTED, ASSUMED, cited_rows, find_faults, free_id
-from visa_agent.authoring.spec_file import write_spec_file
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
-from visa_agent.base.progress import Progress
 from visa_agent.explanation.findings import Explanation, ReadingFound
-from visa_agent.explanation.readings import Reading
+from visa_agent.explanation.readings import Gatherer, Reading
 from visa_agent.explanation.text import spans
-from visa_agent.spec.formats import parse_markdown, to_markdown
+from visa_agent.llm import saved_replies
+from visa_agent.plan.model import ExceptionPlan
+from visa_agent.plan.stage import spec_digest
+from visa_agent.spec.formats import parse_markdown, read_spec, to_markdown
 from visa_agent.spec.model import AssumptionRow, Spec
-from visa_agent.variants import Checker, Version
-from visa_agent.variants.installing import install, remember
+from visa_agent.variants import PlanEdit, Variant, Version
+from visa_agent.variants.checking import new_departures
+from visa_agent.variants.installing import adopt_version, remember
 from visa_agent.variants.text_edits import joined_edits
 from visa_agent.variants.version import edited_files
 
 
-def adopt(
-    checker: Checker,
-    found: Explanation,
-    readings: Sequence[Reading],
-    source: str,
-    progress: Progress,
-) -> Path:
-    """The code stage must follow. Returns the folder that keeps the model as it was."""
+def adopt(found: Explanation, readings: Sequence[Reading], gatherer: Gatherer) -> None:
+    checker, progress = gatherer.checker, gatherer.progress
     folder, base = checker.folder, checker.base
+    progress.stage("Adopting the readings")
     taken = [one for one in readings if one.id in (*found.chosen, *found.also)]
     proposals = [one.proposal for one in taken]
     spec = base.changed(proposals).spec.model_copy(deep=True)
-    _cite_evidence(spec, base, taken, found, source)
+    _cite_evidence(spec, base, taken, found, gatherer.documents.source)
     version = base.following(parse_markdown(to_markdown(spec)), proposals)
     if problems := checker.problems(version):
         raise VisaError(f"The readings cannot be adopted together: {problems[0]}")
+    version = _with_exceptions(version, base)
 
     kept = _keep_as_it_was(folder)
+    progress.note(f"The spec, the plan and the project as they were are kept in {kept}.")
     remember(folder, base, revised=False)
-    built = remember(folder, version)
     history, answered = read_history(folder), new_answers(base.spec, History())
     answers = [one for one in new_answers(version.spec, History()) if one not in answered]
     edits = joined_edits(base.spec, [one.edits for one in proposals])
     history.rounds.append(record_answers(base.spec, version.spec, answers, edits))
     write_history(folder, history)
-    write_spec_file(folder, version.spec, Progress())
-    install(folder, built, base.target.language)
     # The user's edits are in the bodies now, so their files may be generated again.
     for name in edited_files(folder):
         (folder.project / name).unlink()
-    progress.note(f"The spec, the plan and the project as they were are kept in {kept}.")
-    return kept
+    nobody = saved_replies(folder, progress)
+    for fault in adopt_version(folder, version, nobody, checker.sandbox, progress).faults:
+        progress.warn(str(fault))
+    found.adopted, found.spec = True, spec_digest(read_spec(folder.spec))
+
+
+def _with_exceptions(version: Version, base: Version) -> Version:
+    """A structural reading is a note in an annex, which the checks of numbers do not read."""
+    reason = "It follows an adopted reading; see the Assumptions annex."
+    stated = [
+        ExceptionPlan(about=one.label, reason=reason) for one in new_departures(version, base)
+    ]
+    edits = [
+        PlanEdit(path=f"exceptions/{number}", value=one.model_dump_json())
+        for number, one in enumerate(stated)
+    ]
+    return version.changed([Variant(id="", text="", plan=edits)])
 
 
 def _keep_as_it_was(folder: RunFolder) -> Path:

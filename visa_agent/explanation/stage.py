@@ -29,6 +29,7 @@ from visa_agent.plan.stage import spec_digest
 from visa_agent.targets import TRIAL_SEED
 from visa_agent.validation.against import is_about, standing_agreement
 from visa_agent.variants import PlanEdit, Variant, Version, running_variants
+from visa_agent.variants.own_edits import require_same_runs
 
 # How much of the budget may be spent by the end of each part.
 _VERDICT_SHARE, _SEARCH_SHARE, _EFFECTS_SHARE = 0.5, 0.65, 0.75
@@ -76,6 +77,7 @@ class Explainer:
         with running_variants(
             one.folder, base, one.batch, one.place, one.limits, self.progress
         ) as runner:
+            require_same_runs(one, self.gatherer.base, runner, self.progress)
             yield Workshop(base, runner, Spending(self.budget), self.progress)
 
     def _first_verdict(self, workshop: Workshop, aligned: Aligned) -> Agreement:

@@ -15,6 +15,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import MAX_STORED_BYTES, RunFolder, read_stored_json
 from visa_agent.comparison import Comparison
 from visa_agent.comparison.agreement import Agreement
+from visa_agent.explanation.findings import Explanation, standing_explanation
 from visa_agent.llm.transcript import Entry, Transcript
 from visa_agent.plan.model import Plan
 from visa_agent.plan.stage import read_plan
@@ -40,7 +41,6 @@ class Manifest(BaseModel):
     target: str = ""
     isolation: str = ""
     against: str | None = None
-    readings: list[str] = []
     plan: dict[str, str] = {}
     generated: dict[str, list[str]] = {}
     hooks: list[Hook] = []
@@ -64,6 +64,7 @@ class Dossier:
     reference: list[RunRecord] = field(default_factory=list)
     comparison: Comparison | None = None
     agreement: Agreement | None = None
+    explanation: Explanation | None = None
     problems: list[str] = field(default_factory=list)
     """What could not be read, or is not what the reader would take it for."""
     stale: list[str] = field(default_factory=list)
@@ -129,4 +130,8 @@ def read_folder(root: Path) -> Dossier:
     found.replies = list(transcript.entries.values()) if transcript else []
     found.plan = found.read(folder.plan, read_plan)
     found.validation = found.read(folder.validation, stored(Validation))
+    if found.spec and found.holds(folder.explanation):
+        found.explanation = standing_explanation(folder)
+        if found.explanation is None:
+            found.note(f"{folder.explanation} is left out: it is damaged, or of an earlier spec.")
     return found

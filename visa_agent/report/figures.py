@@ -9,6 +9,7 @@ from visa_agent.report.diagrams import Diagram, draw_diagrams
 from visa_agent.report.dossier import Dossier
 from visa_agent.report.drawing import Drawing
 from visa_agent.report.evidence_plots import plot_evidence
+from visa_agent.report.explanation_plots import ExplanationPlots, plot_explanation
 from visa_agent.report.output_plots import OutputPlot, plot_outputs
 from visa_agent.spec.bound import BoundSpec
 
@@ -20,6 +21,7 @@ class Figures:
     evidence: list[list[list[Drawing]]]
     """By verdict, then by piece of evidence."""
     agreement: list[Drawing]
+    explanation: ExplanationPlots
 
 
 def draw_figures(dossier: Dossier, bound: BoundSpec | None) -> Figures:
@@ -29,6 +31,7 @@ def draw_figures(dossier: Dossier, bound: BoundSpec | None) -> Figures:
         list(plot_outputs(dossier)),
         [[plot_evidence(verdict.id, one) for one in verdict.evidence] for verdict in verdicts],
         plot_agreement(dossier.agreement) if dossier.agreement else [],
+        plot_explanation(dossier.explanation),
     )
 
 
@@ -38,6 +41,7 @@ def figure_files(dossier: Dossier, figures: Figures) -> dict[str, str | bytes]:
     named = [(diagram.name, diagram.drawing) for diagram in figures.diagrams]
     named += [(f"output-{p.scenario}-{p.name}", p.drawing) for p in figures.outputs if p.drawing]
     named += [(f"agreement-{plot.title}", plot) for plot in figures.agreement]
+    named += figures.explanation.named()
     verdicts = dossier.validation.criteria if dossier.validation else []
     for verdict, checks in zip(verdicts, figures.evidence, strict=True):
         named += [(f"evidence-{verdict.id}", plot) for plots in checks for plot in plots]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from visa_agent.authoring.provenance import parse_citation
+from visa_agent.authoring.provenance import adopted_readings, parse_citation
 from visa_agent.report.dossier import Dossier
 from visa_agent.report.page import counted
 from visa_agent.spec.table_definitions import TABLES
@@ -27,7 +27,7 @@ def findings(dossier: Dossier) -> Findings:
         flawed=bool(
             not consistent or (code and code.faults) or (validation and validation.warnings)
         ),
-        readings=len(dossier.manifest.readings),
+        readings=len(adopted_readings(dossier.spec)),
         stale=dossier.stale,
         comparison=dossier.comparison,
         validation=validation,

@@ -10,6 +10,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_atomic
 from visa_agent.comparison.agreement import text as agreement_text
 from visa_agent.comparison.alignment import Against
+from visa_agent.explanation import text as explanation_text
 from visa_agent.report import headline, record
 from visa_agent.report.cells import Cells
 from visa_agent.report.citations import annotated_source, passages
@@ -75,6 +76,7 @@ def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
         assumed_rows=headline.assumed_rows(dossier),
         obstacles=headline.obstacles(dossier) + headline.unread(parts.unread_count),
         agreement_text=agreement_text,
+        explanation_text=explanation_text,
         figures=figures,
         max_agent_types=MAX_AGENT_TYPES,
         sheets=sheets,

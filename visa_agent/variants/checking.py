@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from visa_agent.authoring.listing import list_findings
 from visa_agent.base.files import digest_json, write_json
 from visa_agent.base.folder import FORMAT_VERSION, RunFolder, read_stored_json
+from visa_agent.plan.fidelity import Departure, plan_departures, unexcused
 from visa_agent.rules import check_spec
 from visa_agent.sandbox import Sandbox, scratch_folder
 from visa_agent.spec.formats import parse_markdown, to_markdown
 from visa_agent.spec.model import Spec
+from visa_agent.targets.fidelity import body_departures
 from visa_agent.variants.runner import write_project
-from visa_agent.variants.version import Version
+from visa_agent.variants.version import Version, is_whole
 
 
 def new_findings(spec: Spec, before: Spec) -> list[str]:
@@ -22,6 +24,18 @@ def new_findings(spec: Spec, before: Spec) -> list[str]:
         {rule.id for rule in check_spec(before).rules if rule.status != "pass"} if findings else ()
     )
     return [one for one in findings if one.split()[0] not in broken]
+
+
+def new_departures(version: Version, before: Version) -> list[Departure]:
+    """Where its plan or bodies say other than its spec, with no reason given."""
+
+    def departures(one: Version) -> list[Departure]:
+        code = {name: one.code(name) for name in one.bodies}
+        in_bodies = body_departures(one.blueprint, code, one.target.language)
+        return unexcused([*plan_departures(one.blueprint), *in_bodies])
+
+    known = {one.label for one in departures(before)} if is_whole(before.blueprint) else set()
+    return [one for one in departures(version) if one.label not in known]
 
 
 @dataclass(frozen=True)

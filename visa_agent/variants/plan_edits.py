@@ -14,7 +14,7 @@ from visa_agent.variants.merging import merge_code
 from visa_agent.variants.patch import PlanEdit, Unfit
 
 # What an entry of a list is called, by the first of these fields that it has.
-_NAMING = ("class_name", "id", "name", "step", "function")
+_NAMING = ("class_name", "id", "name", "step", "function", "about")
 
 
 @dataclass

@@ -1,6 +1,5 @@
 """Carries an Answer or an edited cell into a built model, and leaves the rest as it was."""
 
-from contextlib import suppress
 from dataclasses import dataclass
 from difflib import unified_diff
 
@@ -27,7 +26,7 @@ from visa_agent.targets import open_target
 from visa_agent.targets.bodies import SETUP
 from visa_agent.targets.text import plain
 from visa_agent.variants.briefing import briefing, identity
-from visa_agent.variants.checking import new_findings
+from visa_agent.variants.checking import new_departures, new_findings
 from visa_agent.variants.installing import install, remember
 from visa_agent.variants.patch import Change, Unfit
 from visa_agent.variants.plain_edits import plain_edits
@@ -120,9 +119,11 @@ class _Reviser:
         built = recall_built(self.folder, spec_digest(base.spec), base.target.language)
         earlier_plan = built.plan if built else base.plan
         edits = plain_edits(base.blueprint.bound, bind(self.spec), base.plan, earlier_plan)
-        with suppress(Unfit):
-            return None if edits is None else base.following(self.spec, [Change(plan=edits)])
-        return None
+        try:
+            version = None if edits is None else base.following(self.spec, [Change(plan=edits)])
+        except Unfit:
+            return None
+        return None if version is None or new_departures(version, base) else version
 
     def _ask(self, answers: list[str]) -> Revision | None:
         self.progress.stage("Revising the model")
@@ -165,7 +166,9 @@ class _Reviser:
             return unfit.problems
         before, after = _stated(self.base.blueprint.bound), _stated(version.blueprint.bound)
         excused = {one.function for one in revision.unchanged if one.reason.strip()}
-        return new_findings(version.spec, self.spec) + [
+        problems = new_findings(version.spec, self.spec)
+        problems += map(str, new_departures(version, self.base))
+        return problems + [
             f"{name}: what the spec says of it changed, and its body did not. "
             "Edit the body, or give the reason in `unchanged`."
             for name in version.bodies

@@ -52,7 +52,9 @@ class Parts:
 
 
 def parts_of(version: Version) -> Parts:
-    content = version.plan.model_dump(mode="json", exclude={"criteria", "assumptions"})
+    content = version.plan.model_dump(
+        mode="json", exclude={"criteria", "assumptions", "exceptions"}
+    )
     expressions = []
     for entry, field in _slots(version, content):
         expressions.append(entry[field].strip())
