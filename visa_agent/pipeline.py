@@ -129,36 +129,30 @@ def reproduce(
     start: Start, options: Options, conversation: Conversation, sandbox: Sandbox, progress: Progress
 ) -> Reproduction:
     done = Reproduction(start.folder)
-    folder, example = start.folder, start.example
     if options.against:
         check_early(options.against)
-    elif example and example.reference:
-        options = replace(options, against=Against([example.reference]))
     original = explaining.read_original(options.original, progress)
     advance(done, start, options, conversation, sandbox, progress)
-    if example:
-        folder.record(example=example.name)
+    folder, against = start.folder, _reference(start, options)
     agreement = done.validation.agreement if done.validation else None
     status = agreement.status if agreement else None
     if original and done.validation and done.validation.seeds and status != "equivalent":
-        budget = (options.against or Against(())).allowance
-        wishes = explaining.Wishes(options.against, original, budget)
+        wishes = explaining.Wishes(against, original, (against or Against(())).allowance)
         batch = Batch(options.seeds, compile=options.compile, jobs=options.jobs)
         experiment = Experiment(folder, "", batch, sandbox, options.limits)
         done.explanation = explaining.explain(experiment, wishes, conversation, sandbox, progress)
-    elif options.against and status == "different":
-        done.suggestion = _suggestion(start, options.against)
+    elif against and status == "different":
+        code = start.example.original_in(folder.root, "*.py") if start.example else []
+        done.suggestion = explaining.suggestion(folder, against, code)
     progress.stage("Writing the report")
-    done.report = write_report(start.folder.root)
+    done.report = write_report(folder.root)
     return done
 
 
-def _suggestion(start: Start, against: Against) -> str:
-    """An example's original is copied out, so that the user can read it and name it."""
-    if not (start.example and start.example.reference in against.paths):
-        return explaining.suggestion(start.folder, against)
-    reference, code = start.example.copy_original(start.folder.root / "original")
-    return explaining.suggestion(start.folder, replace(against, paths=[reference]), code)
+def _reference(start: Start, options: Options) -> Against | None:
+    """An example that comes with its original is set beside that, unless another is named."""
+    runs = start.example.original_in(start.folder.root, "*.csv") if start.example else []
+    return options.against or (Against(runs) if runs else None)
 
 
 def advance(
@@ -186,6 +180,9 @@ def advance(
         spec, path = start.origin
         require_consistent(spec, str(path), options.code.partial)
         adopt(spec, path, folder)
+    if start.example:
+        folder.record(example=start.example.name)
+    options = replace(options, against=_reference(start, options))
     revise(folder, conversation, progress)
     aligned = None
     if options.against:

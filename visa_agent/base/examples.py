@@ -14,20 +14,14 @@ class Example:
     description: Path
     transcript: Path
 
-    @property
-    def reference(self) -> Path | None:
-        """Its original's runs, if it comes with an original."""
-        runs = self.description.parent / "original" / "runs.csv"
-        return runs if runs.exists() else None
-
-    def copy_original(self, folder: Path) -> tuple[Path, list[Path]]:
-        """Returns where the runs and the code now are. A file that is there already stays."""
-        original = self.description.parent / "original"
-        names = ["runs.csv", *sorted(path.name for path in original.glob("*.py"))]
-        for name in names:
-            if not (folder / name).exists():
-                write_atomic(folder / name, (original / name).read_bytes())
-        return folder / names[0], [folder / name for name in names[1:]]
+    def original_in(self, run_folder: Path, pattern: str) -> list[Path]:
+        """Its original's files of one kind, copied where the user can read and name them."""
+        copies = []
+        for path in sorted((self.description.parent / "original").glob(pattern)):
+            copies.append(run_folder / "original" / path.name)
+            if not copies[-1].exists():
+                write_atomic(copies[-1], path.read_bytes())
+        return copies
 
 
 def example_names() -> list[str]:
