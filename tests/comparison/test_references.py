@@ -166,8 +166,9 @@ def test_lists_keep_every_reporter_in_order(read):
 
 
 def test_rows_for_agents_become_lists(read):
-    rows = "".join(f"0,0,{t},{t}.5,{who},{who + t}\n" for t in (0, 1) for who in (1, 2))
-    (run,) = read(f"RunId,iteration,Step,gini,AgentID,wealth\n{rows}").runs
+    rows = "".join(f"{t}{who},0,0,{t},{t}.5,{who},{who + t}\n" for t in (0, 1) for who in (1, 2))
+    (run,) = read(f",RunId,iteration,Step,gini,AgentID,wealth\n{rows}").runs
+    assert run.outputs == ["gini", "wealth"]
     assert run.series["gini"].values == [0.5, 1.5]
     assert run.series["wealth"].values == [[1, 2], [2, 3]]
 

@@ -9,7 +9,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.plurals import listed
 from visa_agent.comparison.references.headings import AGENTS, is_key, plain
 from visa_agent.comparison.references.parts import Role
-from visa_agent.comparison.references.run_table import RunTable
+from visa_agent.comparison.references.run_table import ROW, RunTable
 from visa_agent.runtime.delimited import MAX_CELLS
 
 NAMES_OF_OUTPUTS = "output variable metric measure reporter statistic quantity outcome name".split()
@@ -77,7 +77,7 @@ def _without_agents(table: RunTable, agent: str) -> RunTable:
         groups[key, seen[key, who]].append(row)
     if len(groups) == len(table):
         return table
-    names = [name for name in table.cells if name != agent]
+    names = [name for name in table.cells if name not in (agent, ROW)]
     merged = table.with_rows([rows[0] for rows in groups.values()], names)
     own = []
     for name in names:

@@ -12,6 +12,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 
 /** A data set is the file that --data names, or else ID.json or ID.csv in the data folder. */
 public final class DataFiles {
@@ -20,7 +21,9 @@ public final class DataFiles {
 
     private static final long MAX_MEGABYTES = 100;
     private static final List<String> EMPTY =
-            List.of("", "na", "n/a", "nan", "null", "none", "#n/a");
+            List.of("", "-", ".", "?", "na", "n/a", "nan", "null", "none", "#n/a");
+    // A raster repeats its few headings in each of a great many records.
+    private static final Map<String, String> KEYS = new ConcurrentHashMap<>();
     private static final String ADVICE = " This program reads a JSON list of records, or CSV with"
             + " its headings first; `visa-agent run --data` converts other layouts.";
 
@@ -125,8 +128,10 @@ public final class DataFiles {
 
     /** Headings match whatever their case, spacing and punctuation. */
     private static String key(String heading) {
-        String key = heading.toLowerCase(Locale.ROOT).replaceAll("[^\\p{L}\\p{N}]+", "");
-        return key.isEmpty() ? heading : key;
+        return KEYS.computeIfAbsent(heading, one -> {
+            String key = one.toLowerCase(Locale.ROOT).replaceAll("[^\\p{L}\\p{N}]+", "");
+            return key.isEmpty() ? one : key;
+        });
     }
 
     private static Object cell(
