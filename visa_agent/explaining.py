@@ -77,7 +77,7 @@ def explain(
     if wishes.against:
         check_early(wishes.against)
     base = open_version(folder)
-    bind_data(folder, base.plan, experiment.batch.data)
+    bind_data(folder, base.plan, experiment.batch.data, progress)
     aligned = align(folder, wishes.against, conversation, progress) if wishes.against else None
     if wishes.original:
         write_atomic(folder.root / "original.md", wishes.original)

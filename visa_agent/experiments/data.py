@@ -42,7 +42,7 @@ def files_at_hand(spec: Spec, folder: RunFolder, assignments: Sequence[str]) -> 
 
 
 def bind_data(
-    folder: RunFolder, plan: Plan, assignments: Sequence[str], progress: Progress | None = None
+    folder: RunFolder, plan: Plan, assignments: Sequence[str], progress: Progress
 ) -> None:
     """If one file cannot be read, none is bound."""
     datasets = {dataset.id: dataset for dataset in plan.datasets}
@@ -50,7 +50,7 @@ def bind_data(
     tables = {key: _converted(path, datasets[key]) for key, path in files.items()}
     for key, (text, account) in tables.items():
         write_atomic(_place(folder, key), text)
-        (progress or Progress()).note(f"{key} is bound to {files[key]}: {account}")
+        progress.note(f"{key} is bound to {files[key]}: {account}")
 
 
 def bind_kept_data(folder: RunFolder, plan: Plan, at_hand: FilesAtHand, progress: Progress) -> None:
