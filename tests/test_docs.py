@@ -21,7 +21,9 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 (EPIDEMIC,) = find_tasks(None, ["epidemic"])
 # These take minutes or need a server, so they are only parsed here. Other tests run their like.
-RUN_ELSEWHERE = re.compile(r"--example|--scheduler|--base-url|--references|in-java|^bench$|^mcp")
+RUN_ELSEWHERE = re.compile(
+    r"--example|newts|--scheduler|--base-url|--references|in-java|^bench$|^mcp"
+)
 ASKS_A_MODEL = re.compile(r"^(author|code|reproduce)|--repair|--review")
 
 
