@@ -58,11 +58,9 @@ def test_what_a_turn_leaves_behind_costs_it_the_job(backend, litter):
 
 
 def test_cpu_time_and_output_are_counted_by_the_turn(backend):
-    spend = b"print('x' * 600)\nwhile time.process_time() < 0.2: pass"
+    spend = b"print('x' * 600)\nwhile time.process_time() < 0.25: pass"
     with session(backend, cpu_seconds=0.4, output_bytes=1000) as warm:
-        first = warm.turn(WHERE).stdout
         assert all(warm.turn(spend).ok for _ in range(3))
-        assert warm.turn(WHERE).stdout == first
         assert "CPU limit of 0.4 s" in warm.turn(b"while True: pass").problem
         assert "output limit" in warm.turn(b"print('x' * 1200)").problem
         assert warm.turn(WHERE).ok

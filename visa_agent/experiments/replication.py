@@ -1,6 +1,5 @@
 """One sandboxed run of a project. What it writes is untrusted until it is checked here."""
 
-import json
 import re
 import threading
 from collections.abc import Callable, Sequence
@@ -13,7 +12,7 @@ from visa_agent.runtime.launch import EXIT_INPUT, EXIT_MISSING
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.scoring.records import parse_record
 from visa_agent.targets import Program
-from visa_agent.targets.launcher import Launcher, Wishes
+from visa_agent.targets.launcher import Launcher, Wishes, decoded
 
 _TICK = re.compile(r"tick (\d{1,15}) of (\d{1,15})")
 _ERROR_LINES = 12
@@ -113,7 +112,7 @@ class Runner:
         if not outcome.ok:
             raise Crashed(name, outcome.problem, outcome.stderr)
         try:
-            record: dict[str, Any] = json.loads(content, parse_constant=lambda _: None)
+            record: dict[str, Any] = decoded(content)
             parsed = parse_record(record)
         except (ValueError, RecursionError) as error:
             raise VisaError(f"The run of {name} left an unusable record: {error}.") from None

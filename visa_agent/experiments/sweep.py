@@ -201,7 +201,7 @@ def _run_the_rest(
     pending = (order for order, _ in schedule if not journal.has(order))
     count = outcome.runs - outcome.reused
     with experiment.running(pending, count, progress) as results:
-        for done, result in enumerate(results, 1):
+        for result in results:
             if isinstance(result.error, Blocked):
                 raise result.error
             if not result.error:
@@ -211,9 +211,6 @@ def _run_the_rest(
                 values = ", ".join(option.removeprefix("--set=") for option in varied)
                 outcome.failures.append(f"Point {result.order.point} ({values}): {result.error}")
                 progress.warn(outcome.failures[-1])
-            # A batch job's log shows no bar.
-            if count >= 100 and done * 10 // count > (done - 1) * 10 // count:
-                progress.note(f"{outcome.reused + done} of {outcome.runs} runs have ended.")
 
 
 def _write_table(schedule: _Schedule, journal: Journal, outcome: SweepOutcome) -> None:

@@ -1,5 +1,6 @@
 """Hands runs to whatever does them, a few at a time, so that memory does not grow with them."""
 
+import os
 import threading
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -66,12 +67,12 @@ class _Threads:
         self._cancel = threading.Event()
         self._shares: dict[Future[Result], list[float]] = {}
         files = project_files(work.project)
-        self._watched = [*files, *{file.parent for file in files}]
+        self._watched = [*map(str, [*files, *{file.parent for file in files}])]
         self._checked: list[tuple[int, int]] | None = None
 
     def _stamps(self) -> list[tuple[int, int]]:
         try:
-            return [(seen.st_ctime_ns, seen.st_size) for seen in map(Path.stat, self._watched)]
+            return [(seen.st_ctime_ns, seen.st_size) for seen in map(os.stat, self._watched)]
         except OSError:
             return []
 

@@ -15,8 +15,6 @@ from visa_agent.sandbox.scratch import scratch_folder
 from visa_agent.sandbox.warden.usage import Unmeasurable, folder_bytes
 
 _TURN_ENDED = re.compile(r"(.*)\x1eturn ended (-?\d{1,3})", re.DOTALL)
-# The kernel's CPU limit on the first process is never renewed, so it retires long before that.
-_TURNS_A_CPU_SECOND = 50
 
 
 class Session:
@@ -33,8 +31,7 @@ class Session:
         self.scratch = job.scratch
         self._held = ExitStack()
         self._warden: Warden | None = None
-        self._turns = 0
-        self._renewed = 0.0
+        self._busy_seconds = self._renewed = 0.0
         weakref.finalize(self, self._held.close)
 
     def turn(
@@ -63,7 +60,7 @@ class Session:
         return (
             self._warden is not None
             and self._warden.is_waiting()
-            and self._turns < _TURNS_A_CPU_SECOND * limits.cpu_seconds
+            and self._busy_seconds < limits.cpu_seconds
             and time.monotonic() - self._renewed < limits.wall_seconds / 2
             and not any(self.scratch.iterdir())
         )
@@ -97,11 +94,12 @@ class Session:
                 return None
             reason = reason or reason_given
         problem = describe(reason, exit_code, stderr, limits)
-        return Outcome(exit_code, stdout, stderr, time.monotonic() - self._renewed, problem)
+        seconds = time.monotonic() - self._renewed
+        self._busy_seconds += seconds
+        return Outcome(exit_code, stdout, stderr, seconds, problem)
 
     def _begin(self, request: bytes) -> Warden:
         if self._warden is not None:
-            self._turns += 1
             self._post(request)
             self._warden.send(b".")
             return self._warden
@@ -113,7 +111,7 @@ class Session:
         job = replace(
             self._job, scratch=self.scratch, readable=[*self._job.readable, tray], env=env
         )
-        self._turns = 1
+        self._busy_seconds = 0.0
         self._warden = self._sandbox.start(job, in_turns=True)
         self._held.callback(self._warden.close)
         return self._warden

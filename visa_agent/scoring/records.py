@@ -2,9 +2,10 @@
 
 import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import islice
+from operator import lt
 from typing import Any
 
 FORMAT_VERSION = 1
@@ -87,6 +88,8 @@ def clean_value(value: object, what: str, depth: int = 0) -> Any:
         raise ValueError(f"{what} holds a {type(value).__name__}, not a number, string or list")
     if depth >= MAX_NESTING:
         raise ValueError(f"{what} holds lists nested more than {MAX_NESTING} deep")
+    if _are_plain(value):
+        return list(value)
     return [clean_value(item, what, depth + 1) for item in value]
 
 
@@ -97,11 +100,21 @@ def _series(data: object, what: str) -> Series:
         raise ValueError(f"{what} must hold the lists `t` and `values`")
     if len(times) != len(values):
         raise ValueError(f"{what} has {len(times)} times but {len(values)} values")
-    if not all(type(t) in (int, float) and abs(t) <= MAX_TICK for t in times):
+    # Records are long, so each test is left to the built-in functions where it can be.
+    whole = set(map(type, times)) <= {int}
+    extremes = times[:1] + times[-1:] if whole else times
+    if not all(type(t) in (int, float) and abs(t) <= MAX_TICK for t in extremes):
         raise ValueError(f"{what} has a time that is not a finite number")
-    if any(later <= earlier for earlier, later in pairwise(times)):
+    if not all(map(lt, times, islice(times, 1, None))):
         raise ValueError(f"{what} has times that do not increase")
-    return Series(times, [clean_value(value, what) for value in values])
+    return Series(times, values if _are_plain(values) else [clean_value(v, what) for v in values])
+
+
+def _are_plain(values: Sequence[Any]) -> bool:
+    try:
+        return set(map(type, values)) <= {int, float, bool} and math.isfinite(math.fsum(values))
+    except (OverflowError, ValueError):
+        return False
 
 
 def _named_values(data: object, what: str) -> dict[str, Any]:

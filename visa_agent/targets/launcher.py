@@ -1,12 +1,15 @@
 """Starts runs of a program in the sandbox, in jobs that are kept warm where it allows that."""
 
+import json
 import marshal
+import math
 import threading
+from array import array
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
 
 from visa_agent.base.files import MEGABYTE
 from visa_agent.sandbox import Job, Limits, Outcome, Sandbox, Session, read_output, scratch_folder
@@ -14,6 +17,7 @@ from visa_agent.targets import Program
 
 MAX_RECORD_BYTES = 200 * MEGABYTE
 _RECORD = "record.json"
+_PACKED = "packed numbers"
 
 
 class Wishes(TypedDict, total=False):
@@ -62,6 +66,29 @@ class Launcher:
     def close(self) -> None:
         while self._idle:
             self._idle.pop().close()
+
+
+def decoded(content: bytes) -> Any:
+    """JSON, or JSON that is followed by a NUL and the arrays that it notes. Raises ValueError."""
+    text, _, rest = content.partition(b"\0")
+    packed = memoryview(rest)
+
+    def unpack(entry: dict[str, Any]) -> Any:
+        nonlocal packed
+        match entry.get(_PACKED):
+            case ["q" | "d" | "B" as code, int(count)]:
+                numbers: Any = array(code)
+                numbers.frombytes(packed[: count * numbers.itemsize])
+                packed = packed[count * numbers.itemsize :]
+                if len(numbers) != count:
+                    raise ValueError("its numbers are cut short")
+                values = list(map(bool, numbers)) if code == "B" else numbers.tolist()
+                if code == "d" and not math.isfinite(sum(values)):
+                    return [value if math.isfinite(value) else None for value in values]
+                return values
+        return entry
+
+    return json.loads(text, parse_constant=lambda _: None, object_hook=unpack if rest else None)
 
 
 def _record(outcome: Outcome, scratch: Path) -> bytes:

@@ -63,7 +63,8 @@ def _become_job(orders: Orders, warden: _socket.socket, stdin: int | None) -> No
 
 
 def _limit(orders: Orders) -> None:
-    seconds = int(orders.cpu_seconds) + 1
+    # The kernel's limit cannot be renewed, so a job in turns is given room for its earlier ones.
+    seconds = int(orders.cpu_seconds * (2 if orders.in_turns else 1)) + 1
     _lower(resource.RLIMIT_CPU, seconds, seconds + 1)
     _lower(resource.RLIMIT_FSIZE, orders.file_bytes)
     _lower(resource.RLIMIT_NOFILE, _OPEN_FILES)

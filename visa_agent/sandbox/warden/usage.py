@@ -60,6 +60,14 @@ def measure(group: int) -> Usage:
     return usage
 
 
+def tally(pid: int) -> tuple[float, int]:
+    """A process's CPU time with its ended children's, and a count that only their ends raise."""
+    fields = _stat_fields(pid)
+    if not fields:
+        return 0.0, 0
+    return sum(map(int, fields[11:15])) / os.sysconf("SC_CLK_TCK"), int(fields[8])
+
+
 def measure_with_ps(group: int) -> Usage:
     usage = Usage()
     for pid, pgid, kilobytes, clock in _ps("pid=,pgid=,rss=,time="):

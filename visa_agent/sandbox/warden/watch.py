@@ -50,6 +50,7 @@ class _Watch:
         self._pid, self._listener = launch(orders, stdin)
         self._earlier_cpu_seconds = 0.0
         self._tasks_at_most = 1
+        self._childrens_faults = 0
         self._seen = {self._pid}
         self._deadline = time.monotonic() + orders.wall_seconds
         self._next_sample = time.monotonic() + _SAMPLE_SECONDS
@@ -90,11 +91,17 @@ class _Watch:
         """Renew the limits and tell the job, unless more is left of it than its first thread."""
         if self._turns is None or not os.read(_LINE, 1):
             return "cancelled"
-        used = usage.measure(self._pid)
-        if used.tasks != 1:
-            return "untidy"
+        before = self._childrens_faults
+        spent, self._childrens_faults = usage.tally(self._pid)
+        # Looking through every process is slow, and needless if no task that began is left.
+        begun, some_ended = self._tasks_at_most - 1, self._childrens_faults > before
+        if self._listener is None or begun > some_ended:
+            used = usage.measure(self._pid)
+            if used.tasks != 1:
+                return "untidy"
+            spent, self._childrens_faults = used.cpu_seconds, usage.tally(self._pid)[1]
         self._tasks_at_most, self._suspected = 1, None
-        self._earlier_cpu_seconds = used.cpu_seconds + self._reaped_cpu_seconds
+        self._earlier_cpu_seconds = spent + self._reaped_cpu_seconds
         self._deadline = time.monotonic() + self._orders.wall_seconds
         self._next_sample = time.monotonic() + _SAMPLE_SECONDS
         os.set_blocking(self._turns, False)

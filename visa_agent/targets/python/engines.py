@@ -10,7 +10,7 @@ from pathlib import Path
 from statistics import fmean
 from typing import Any
 
-from pydantic import BaseModel, Field, ValidationError
+from pydantic import BaseModel, Field
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_atomic
@@ -18,7 +18,7 @@ from visa_agent.base.machine import cores
 from visa_agent.base.progress import Progress
 from visa_agent.sandbox import Sandbox, scratch_folder
 from visa_agent.targets import TRIAL_LIMITS, TRIAL_SEED, Build, Program, build_cache
-from visa_agent.targets.launcher import Launcher, Wishes
+from visa_agent.targets.launcher import Launcher, Wishes, decoded
 from visa_agent.targets.python import compiler
 from visa_agent.targets.python.compilable import NotCompilable, read_sources
 from visa_agent.targets.python.native import building
@@ -180,9 +180,8 @@ class _Builder:
                 options = [f"--scenario={scenario}"] if scenario else []
                 options += [f"--at-most={ticks[index]}"] if ticks else []
                 try:
-                    trials.append(
-                        _Trial.model_validate_json(launcher.launch(common + options, wishes)[1])
-                    )
-                except (VisaError, ValidationError):
+                    _, content = launcher.launch(common + options, wishes)
+                    trials.append(_Trial.model_validate(decoded(content)))
+                except (VisaError, ValueError, RecursionError):
                     return []
         return trials

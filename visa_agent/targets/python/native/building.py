@@ -18,7 +18,7 @@ _FLAGS = [
     *"-std=gnu11 -O2 -shared -fPIC -pipe -w -fno-math-errno -fno-semantic-interposition".split(),
     # One huge function takes longer to compile, and is no faster.
     "-fno-inline-functions-called-once",
-    # Endless recursion must end in a fault, as it does in Python, and not become a loop.
+    # Endless recursion must use up the stack, as it does in Python, and not become a loop.
     "-fno-optimize-sibling-calls",
     # Each sum is rounded as Python rounds it, and each function is the C library's, as in Python.
     "-ffp-contract=off",
@@ -57,5 +57,5 @@ def compile_sources(sources: dict[str, bytes], sandbox: Sandbox) -> dict[str, by
             cause = outcome.problem or next(iter(errors), outcome.stderr.strip())
             raise NotCompilable(f"the C compiler failed: {cause[:300].rstrip('.')}")
         library = read_output(scratch, NATIVE_LIBRARY, compiler.MAX_MODULE_BYTES)
-    needs = json.dumps([translation.texts, translation.objects])
+    needs = json.dumps([translation.texts, translation.objects, translation.copied])
     return {NATIVE_LIBRARY: library, NATIVE_NEEDS: needs.encode()}

@@ -40,6 +40,8 @@ def _numbers(a: Value, b: Value) -> tuple[str, str]:
 
 def equal(w: Writer, a: Value, b: Value, inside: bool = False) -> str:
     """`inside` a container, Python first asks whether the two are one object."""
+    if (a.kind, b.kind) == (INT, PYTHON):
+        return w.let(BOOL, f"equals_int({b.code}, {a.code})").code
     if PYTHON in (a.kind, b.kind):
         return w.let(BOOL, f"is_true({call_python(w, 'operator.eq', a, b).code})").code
     if NONE in (a.kind, b.kind) or NOTHING in (a.kind, b.kind):

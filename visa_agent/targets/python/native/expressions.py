@@ -96,12 +96,15 @@ def named_value(w: Writer, meaning: Meaning | None, node: ast.expr, wanted: Kind
 
 def _global(w: Writer, one: Global) -> Value:
     """Taken from the Python module when it is first used."""
-    held = Value(w.unit.foreign(f"{one.module.name}.{one.name}"), PYTHON)
+    dotted = f"{one.module.name}.{one.name}"
     kind = kinds.substituted(kind_of(one.module, one.annotation), {}) if one.annotation else PYTHON
     if kind == PYTHON:
-        return held
+        return Value(w.unit.foreign(dotted), PYTHON)
     name, _ = w.unit.globals.setdefault(one, (w.unit.unique(one.name), kind))
     with w.braces(f"if (RARELY(!globals.{name}_read))"):
+        empty = isinstance(one.value, ast.List) and not one.value.elts
+        w.unit.copied.add(dotted)
+        held = w.value(one.value) if empty else Value(w.unit.foreign(dotted), PYTHON)
         w.emit(f"globals.{name} = {convert(w, held, kind).code}; globals.{name}_read = true;")
     return w.let(kind, f"globals.{name}")
 

@@ -174,6 +174,11 @@ def _other(w: Writer, name: str, given: list[ast.expr], wanted: Kind | None) -> 
             return field_by_name(w, present(w, w.value(holder)), as_kind(w, field, STR))
         case "random.Random", [seed]:
             return w.let(kinds.RANDOM, f"new_random({as_kind(w, seed, INT).code})")
+        case "array.array", [code, source] if w.scope.module.name == "collectors":
+            numbers = as_list(w, source)
+            size = f"{numbers.code}->length * sizeof({w.c(numbers.kind.item)})"
+            raw = w.let(PYTHON, f"hold(PyBytes_FromStringAndSize({numbers.code}->items, {size}))")
+            return call_python(w, name, w.value(code), raw)
         case "typing.cast", [_, cast]:
             return w.value(cast, wanted)
         case "functools.partial", [ast.Attribute(holder, method), *bound] if not w.meaning(holder):

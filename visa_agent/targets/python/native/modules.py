@@ -13,6 +13,8 @@ FOREIGN = frozenset(
     f"runtime.{name}"
     for name in "errors launch numerals records settings tables datasets.DataFiles".split()
 )
+# Asked at every tick, and so translated although their module is not.
+_TAKEN_FROM_FOREIGN = {"runtime.records": ("is_due", "FINAL_ONLY")}
 _SPECIAL_METHODS = ("__init__", "__len__", "__contains__", "__iter__", "__hash__")
 
 
@@ -131,6 +133,13 @@ def _own_attributes(targets: list[ast.expr]) -> Iterator[str]:
                 yield from _own_attributes(parts)
 
 
+def _defines(node: ast.stmt) -> str:
+    match node:
+        case ast.FunctionDef(name) | ast.Assign([ast.Name(name)]):
+            return name
+    return ""
+
+
 def _is_inert(node: ast.stmt) -> bool:
     constant = isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)
     return constant or isinstance(node, ast.Pass)
@@ -224,6 +233,11 @@ class Project:
             if name in trees and name not in self.modules and name not in FOREIGN:
                 module = self.modules[name] = Module(self, name, trees[name])
                 pending += module.imports
+            elif name in trees and name not in self.modules and name in _TAKEN_FROM_FOREIGN:
+                taken = [
+                    one for one in trees[name].body if _defines(one) in _TAKEN_FROM_FOREIGN[name]
+                ]
+                self.modules[name] = Module(self, name, ast.Module(taken, []))
             if "." in name and name not in FOREIGN:
                 pending.append(name.rpartition(".")[0])
 

@@ -24,13 +24,15 @@ class Translation:
     texts: list[str]
     objects: list[str]
     """The dotted names of the Python objects that it must be given."""
+    copied: list[str]
+    """Those of them that it only ever copies."""
 
 
 def translate(sources: Mapping[str, bytes]) -> Translation:
     """`main.simulate` and all that it reaches. Raises Untranslatable."""
     trees = {
         name.removesuffix(".py").removesuffix("/__init__").replace("/", "."): (
-            economical(source) if name == "collectors.py" else ast.parse(source)
+            economical(source, in_columns=True) if name == "collectors.py" else ast.parse(source)
         )
         for name, source in sources.items()
     }
@@ -43,6 +45,8 @@ def translate(sources: Mapping[str, bytes]) -> Translation:
         entry = unit.plain_instance(simulate) if isinstance(simulate, Definition) else None
         if not entry or (entry.parameters, entry.result) != ((PYTHON,), PYTHON):
             raise Untranslatable("has no `simulate` of the usual form in main.py")
-        return Translation(unit.source(entry), list(unit.texts), list(unit.objects))
+        return Translation(
+            unit.source(entry), list(unit.texts), list(unit.objects), sorted(unit.copied)
+        )
     except RecursionError:
         raise Untranslatable("is nested too deeply") from None

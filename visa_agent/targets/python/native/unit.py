@@ -18,6 +18,8 @@ _C_TYPES = {
 }
 _POINTERS = """typedef void *Pointer; typedef List *ListPointer; typedef Dict *DictPointer;
 typedef Random *RandomPointer;"""
+# For closures, and for functions that may call themselves.
+_STACK_CHECK = "check(heap.stack_top - (char *)__builtin_frame_address(0) < MOST_STACK);\n"
 
 
 def identifier(name: str) -> str:
@@ -46,6 +48,8 @@ class Unit:
         self.texts: dict[str, int] = {}
         self.objects: dict[str, int] = {}
         """The dotted names of the Python objects that the code uses."""
+        self.copied: set[str] = set()
+        """Those of them that it only ever copies."""
         self.globals: dict[Global, tuple[str, Kind]] = {}
         self._types: dict[str, str] = {}
         self._declarations: list[str] = []
@@ -164,7 +168,14 @@ class Unit:
         for instance in reached:
             self.require(instance)
             reached += [one for one in dict.fromkeys(instance.calls) if one not in reached]
-        functions = [function for instance in reached for function in instance.code]
+        functions = [
+            (
+                heading,
+                _STACK_CHECK * bool(body and (body is not one.code[-1][1] or _recurs(one))) + body,
+            )
+            for one in reached
+            for heading, body in one.code
+        ]
         classes = [self._class_struct(one) for one in list(self._classes)]
         kept = "".join(
             f"{self.c_type(kind)} {name}; bool {name}_read; "
@@ -193,6 +204,15 @@ class Unit:
         known = sorted(one.field_kinds.items(), key=lambda field: field[1] != kinds.BOOL)
         members = "".join(f" {self.c_type(kind)} {_member(one, name)};" for name, kind in known)
         return f"struct Class{one.number} {{ {base} base;{members} }};"
+
+
+def _recurs(instance: Instance) -> bool:
+    seen, pending = set(), list(instance.calls)
+    while pending and instance not in seen:
+        if (one := pending.pop()) not in seen:
+            seen.add(one)
+            pending += one.calls
+    return instance in seen
 
 
 def _member(holder: Class, name: str) -> str:

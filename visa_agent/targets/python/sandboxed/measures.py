@@ -30,16 +30,31 @@ def _kept(cell: list[_T], value: _T) -> _T:
     cell.append(value)
     return value
 """
+# For a process that makes one run. Single numbers go into arrays, and reach the recorder whole.
+_COLUMN_CODES = {"int": "q", "float": "d", "bool": "B"}
+_COLUMN_SUPPORT = """
+from array import array
+def _note(
+    recorder: Any, name: str, t: int, value: _T, code: str, times: list[int], values: list[_T],
+    final: bool,
+) -> None:
+    times.append(t)
+    values.append(value)
+    if final or len(times) == 1:
+        recorder.series[name] = {"t": array("q", times), "values": array(code, values)}
+"""
 
 
-def economical(source: bytes) -> ast.Module:
+def economical(source: bytes, in_columns: bool = False) -> ast.Module:
     """Statements keep their line numbers, so a traceback still points into the file."""
     module = ast.parse(source)
     functions = {node.name: node for node in module.body if isinstance(node, ast.FunctionDef)}
     if "collect" not in functions or _parameters(functions["collect"])[:3] != _COLLECT:
         return module
     rewriter = _Rewriter(functions)
-    functions["collect"].body = rewriter.block(functions["collect"].body)
+    functions["collect"].body = rewriter.block(functions["collect"].body, in_columns)
+    if rewriter.columns:
+        module.body += ast.parse("\n".join([_COLUMN_SUPPORT, *rewriter.columns])).body
     for name, value in rewriter.pure.items():
         functions[name].body = rewriter.shared([_at(functions[name].body[-1], ast.Return(value))])
     if probes := functions.get("probes"):
@@ -71,6 +86,7 @@ class _Rewriter:
         self.pure: dict[str, ast.expr] = {}
         """Each harmless measure's expression, with the measures that it names written out."""
         self.series: list[str] = []
+        self.columns: list[str] = []
         self._cells = 0
         for name, function in functions.items():
             body = function.body[ast.get_docstring(function) is not None :]
@@ -109,12 +125,12 @@ class _Rewriter:
         inlined: ast.expr = Inliner().visit(copy.deepcopy(value))
         return inlined
 
-    def block(self, statements: list[ast.stmt]) -> list[ast.stmt]:
+    def block(self, statements: list[ast.stmt], in_columns: bool = False) -> list[ast.stmt]:
         """Values are shared only between statements that nothing else comes between."""
         rewritten: list[ast.stmt] = []
         for plain, run in groupby(statements, self._only_records):
             if plain:
-                rewritten += self.shared([self._if_wanted(one) for one in run])
+                rewritten += self.shared([self._if_wanted(one, in_columns) for one in run])
                 continue
             for one in run:
                 if isinstance(one, ast.If):
@@ -132,17 +148,33 @@ class _Rewriter:
                 return len(rest) > 1 and all(map(self._is_pure, rest))
         return False
 
-    def _if_wanted(self, statement: ast.stmt) -> ast.stmt:
+    def _if_wanted(self, statement: ast.stmt, in_columns: bool) -> ast.stmt:
         if isinstance(statement, ast.If):
-            statement.body = [self._if_wanted(one) for one in statement.body]
+            statement.body = [self._if_wanted(one, in_columns) for one in statement.body]
             return statement
         assert isinstance(statement, ast.Expr) and isinstance(statement.value, ast.Call)
         test = f"if _WANTED[{len(self.series)}] >= ({AT_THE_END} if final else {ALWAYS}): pass"
         self.series.append(ast.literal_eval(statement.value.args[0]))
         guard = _at(statement, _statement(test))
         assert isinstance(guard, ast.If)
-        guard.body = [ast.copy_location(ast.Expr(self._inlined(statement.value)), statement)]
+        call = self._to_column(statement.value) if in_columns else statement.value
+        guard.body = [ast.copy_location(ast.Expr(self._inlined(call)), statement)]
         return guard
+
+    def _to_column(self, call: ast.Call) -> ast.expr:
+        match call.args:
+            case [name, t, value, ast.Constant(str(kind))] if kind in _COLUMN_CODES:
+                times, values = (f"_{part}_{len(self.series)}" for part in ("times", "values"))
+                self.columns += [f"{times}: list[int] = []", f"{values}: list[{kind}] = []"]
+                # As in `storable`, a zero loses its sign.
+                stored = f"({ast.unparse(value)})" + " + 0.0" * (kind == "float")
+                given = f"{ast.unparse(name)}, {ast.unparse(t)}, {stored}, {_COLUMN_CODES[kind]!r}"
+                noting = _at(
+                    call, _statement(f"_note(recorder, {given}, {times}, {values}, final)")
+                )
+                assert isinstance(noting, ast.Expr)
+                return noting.value
+        return call
 
     def shared(self, statements: list[ast.stmt]) -> list[ast.stmt]:
         """Each part is worked out where it is first needed, so guards before it still hold."""
@@ -195,7 +227,9 @@ class _Sharer(ast.NodeTransformer):
 def _is_costly(node: ast.AST) -> bool:
     """A value that takes a pass over something. A lazy one, such as `zip`, cannot be kept."""
     match node:
-        case ast.Call(func=ast.Attribute(attr="add") | ast.Name("zip" | "enumerate" | "range")):
+        case ast.Call(
+            func=ast.Attribute(attr="add") | ast.Name("zip" | "enumerate" | "range" | "_note")
+        ):
             return False
         case ast.ListComp() | ast.Call(func=ast.Attribute(attr="all" | "edges")):
             return True

@@ -2,7 +2,8 @@
 
 Usage: start.py PROJECT BUILT [main.py's options]
 BUILT is "-" for none. Where $TURN_REQUEST is set it is a `Session`'s job: it loads the project
-once, and makes each run in a new copy of itself, so that no run can see what another did.
+once. So that no run can see what another did, each is made in a new copy of this process, or else
+by native code that is known to leave no trace.
 """
 
 import ast
@@ -10,7 +11,6 @@ import gc
 import json
 import marshal
 import os
-import signal
 import sys
 import time
 from collections.abc import Callable
@@ -19,7 +19,7 @@ from importlib import import_module
 from importlib.machinery import EXTENSION_SUFFIXES, ModuleSpec, SourceFileLoader
 from importlib.util import spec_from_file_location
 from pathlib import Path
-from types import CodeType
+from types import BuiltinFunctionType, CodeType, FunctionType
 from typing import Any, NoReturn
 
 NATIVE_LIBRARY, NATIVE_NEEDS = "native.library", "native.json"
@@ -27,8 +27,11 @@ NATIVE_LIBRARY, NATIVE_NEEDS = "native.library", "native.json"
 _USUAL_ENDING = """
 if __name__ == '__main__':
     sys.exit(launch(simulate, SCENARIOS, PARAMETER_TYPES))"""
+_UNCHANGING = (type, FunctionType, BuiltinFunctionType, Path, str, int, float)
 _COUNTS = ("--seed", "--steps", "--at-most")
 _SECONDS_BETWEEN_REPORTS = 0.1
+
+Simulate = Callable[[Any], dict[str, Any] | None]
 
 measures: Any = import_module("measures") if __name__ == "__main__" else None
 
@@ -52,25 +55,34 @@ class _Finder:
         return None
 
 
-def _load_native(built: Path) -> Any:
-    import ctypes
-    from pkgutil import resolve_name
+class _Native:
+    def __init__(self, built: Path) -> None:
+        import ctypes
+        from pkgutil import resolve_name
 
-    library = ctypes.PyDLL(str(built / NATIVE_LIBRARY), os.RTLD_NOW)
-    library.prepare.argtypes = library.simulate.argtypes = [ctypes.py_object]
-    library.simulate.restype = ctypes.py_object
-    texts, objects = json.loads((built / NATIVE_NEEDS).read_bytes())
-    given = (*map(sys.intern, texts), *map(resolve_name, objects))
-    return library.simulate if library.prepare(given) else None
+        library = ctypes.PyDLL(str(built / NATIVE_LIBRARY), os.RTLD_NOW)
+        library.prepare.argtypes = library.simulate.argtypes = [ctypes.py_object]
+        library.simulate.restype = ctypes.py_object
+        texts, objects, copied = json.loads((built / NATIVE_NEEDS).read_bytes())
+        held = {name: resolve_name(name) for name in objects}
+        if not library.prepare((*map(sys.intern, texts), *held.values())):
+            raise MemoryError
+        self.simulate: Simulate = library.simulate
+        # Its own memory is wiped after each run, so only a Python object could carry anything over.
+        self.leaves_no_trace = all(
+            name in copied or isinstance(value, _UNCHANGING) for name, value in held.items()
+        )
 
 
 class Host:
     """Touching a page of memory is most of what a short run costs, so a copy does little."""
 
     def __init__(self, project: Path, built: Path | None) -> None:
-        self._script, self._built = str(project / "main.py"), built
+        self._script = str(project / "main.py")
         self._main: Any = None
-        self._native: Callable[[Any], dict[str, Any] | None] | None = None
+        self._native: _Native | None = None
+        natively = built is not None and (built / NATIVE_LIBRARY).is_file()
+        self._by_mypyc = built is not None and not natively
         del sys.modules["measures"]
         sys.path[0] = str(project)
         sys.meta_path.insert(0, _Finder(project, built))
@@ -81,37 +93,34 @@ class Host:
                     import_module(f"runtime.{name}") for name in ("launch", "settings", "errors")
                 )
                 self._main = import_module("main")
-                if built and (built / NATIVE_LIBRARY).is_file():
-                    self._native = _load_native(built)
+                self._native = _Native(built) if built and natively else None
         # Agents are freed as they die, so the search for garbage can mostly wait.
         gc.set_threshold(100_000, 50, 50)
 
     def serve(self, requests: int) -> None:
         gc.freeze()
-        sys.stdout.flush()
-        sys.stderr.flush()
+        _flush()
         turns = os.dup(0)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         while True:
-            code = self._run_in_a_copy(requests, turns, natively=True)
-            # Where native code runs out of stack, Python raises an error that says where.
-            if code == -signal.SIGSEGV and self._native:
-                code = self._run_in_a_copy(requests, turns, natively=False)
-            os.write(1, b"\x1eturn ended %d\n" % code)
+            request = marshal.loads(os.pread(requests, os.lseek(requests, 0, os.SEEK_END), 0))
+            os.write(1, b"\x1eturn ended %d\n" % self._turn(request, turns))
             if not os.read(turns, 1):
                 return
 
-    def _run_in_a_copy(self, requests: int, turns: int, natively: bool) -> int:
+    def _turn(self, request: dict[str, Any], turns: int) -> int:
+        in_place = self._native is not None and self._native.leaves_no_trace
+        if in_place and self._ran_natively(request):
+            return 0
         if not (child := os.fork()):
             os.close(turns)
-            self._native = self._native if natively else None
-            self.run(marshal.loads(os.pread(requests, os.lseek(requests, 0, os.SEEK_END), 0)))
+            self.run(request, natively=not in_place)
         return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
 
-    def run(self, request: dict[str, Any]) -> NoReturn:
+    def run(self, request: dict[str, Any], natively: bool = True) -> NoReturn:
         code = 1
         try:
-            code = self._exit_code(request)
+            code = 0 if natively and self._ran_natively(request) else self._exit_code(request)
         except SystemExit as stop:
             code = (stop.code or 0) if isinstance(stop.code, int | None) else 1
             print(stop.code if isinstance(stop.code, str) else "", file=sys.stderr)
@@ -119,10 +128,19 @@ class Host:
             sys.excepthook(*sys.exc_info())
         finally:
             try:
-                sys.stdout.flush()
-                sys.stderr.flush()
+                _flush()
             finally:
                 os._exit(code)
+
+    def _ran_natively(self, request: dict[str, Any]) -> bool:
+        if self._native is None:
+            return False
+        with suppress(Exception):
+            if _record(self._native.simulate, *self._replication(request["options"]), request):
+                return True
+        if not self._native.leaves_no_trace:
+            self._start_afresh(request["options"])
+        return False
 
     def _exit_code(self, request: dict[str, Any]) -> int:
         try:
@@ -131,19 +149,17 @@ class Host:
             # The project's own command line knows what else an option may mean, or what to say.
             self._start_afresh(request["options"])
         try:
-            record = self._record(run, request)
+            _record(self._main.simulate, run, file, request)
         except (self._errors.InputError, self._errors.MissingDependency) as error:
             print(error, file=sys.stderr)
             missing = isinstance(error, self._errors.MissingDependency)
             return int(self._launch.EXIT_MISSING if missing else self._launch.EXIT_INPUT)
         except Exception as error:
-            if self._built is None or self._native or isinstance(error, MemoryError):
+            if not self._by_mypyc or isinstance(error, MemoryError):
                 raise
-            # Compiled code checks types that Python does not, and its tracebacks show no source.
+            # mypyc checks types that Python does not, and its tracebacks show no source.
             # So the interpreter has the last word on whether and how a run fails.
             self._start_afresh(request["options"])
-        with open(file, "wb") as written:  # noqa: PTH123
-            written.write(json.dumps(record).encode())
         return 0
 
     def _replication(self, options: list[str]) -> tuple[Any, str]:
@@ -160,38 +176,63 @@ class Host:
         seed, steps, at_most = (int(given[name]) if name in given else None for name in _COUNTS)
         scenario = given.get("--scenario") or next(iter(self._main.SCENARIOS))
         settings = self._settings.parse_settings(assignments, self._main.PARAMETER_TYPES)
-        settings = {**self._main.SCENARIOS[scenario], **settings}
+        settings = marshal.loads(marshal.dumps({**self._main.SCENARIOS[scenario], **settings}))
         run = self._launch.Replication(scenario, 1 if seed is None else seed, steps, settings)
         run.at_most = at_most
         return run, given["--record"]
-
-    def _record(self, run: Any, request: dict[str, Any]) -> dict[str, Any]:
-        narrowed = _want(request.get("keep", "everything"), request.get("only"))
-        clock = _Clock(run, request.get("seconds"))
-        natively = self._native(run) if self._native else None
-        record: dict[str, Any] = natively or self._main.simulate(run)
-        if narrowed:
-            record["outputs"] = [name for name in record["outputs"] if name in record["series"]]
-        if "seconds" in request:
-            record["timing"] = clock.timing() | {"native": bool(natively)}
-        return record
 
     def _start_afresh(self, options: list[str]) -> NoReturn:
         flags = sys.orig_argv[: sys.orig_argv.index(__file__)]
         os.execv(sys.executable, [*flags, self._script, *options])
 
 
+def _flush() -> None:
+    sys.stdout.flush()
+    sys.stderr.flush()
+
+
+def _record(simulate: Simulate, run: Any, file: str, request: dict[str, Any]) -> bool:
+    """False if native code gave the run up."""
+    narrowed = _want(request.get("keep", "everything"), request.get("only"))
+    clock = _Clock(run, request.get("seconds"))
+    try:
+        record = simulate(run)
+    finally:
+        run.on_tick = None
+    if record is None:
+        return False
+    if narrowed:
+        record["outputs"] = [name for name in record["outputs"] if name in record["series"]]
+    if "seconds" in request:
+        record["timing"] = clock.timing() | {"native": not isinstance(simulate, FunctionType)}
+    _write(record, file)
+    return True
+
+
+def _write(record: dict[str, Any], file: str) -> None:
+    """As JSON. An array's bytes follow it, after a NUL, and a note of their size stands in it."""
+    arrays = []
+
+    def set_aside(numbers: Any) -> dict[str, Any]:
+        arrays.append(numbers.tobytes())
+        return {"packed numbers": [numbers.typecode, len(numbers)]}
+
+    text = json.dumps(record, default=set_aside).encode()
+    with open(file, "wb") as written:  # noqa: PTH123
+        written.write(b"".join([text, b"\0", *arrays]))
+
+
 def _want(keep: str, only: list[str] | None) -> bool:
     """Whether anything is left out."""
     collectors: Any = sys.modules.get("collectors")
-    if not hasattr(collectors, "_WANTED") or (keep == "everything" and only is None):
+    if not hasattr(collectors, "_WANTED"):
         return False
     if only is None:
-        only = collectors.OUTPUTS
+        only = collectors._SERIES if keep == "everything" else collectors.OUTPUTS
     often = measures.AT_THE_END if keep == "final" else measures.ALWAYS
     series = [often if name in only else measures.NEVER for name in collectors._SERIES]
     collectors._WANTED[:] = [*series, int(keep == "everything")]
-    return True
+    return measures.NEVER in series
 
 
 class _Clock:
@@ -199,7 +240,8 @@ class _Clock:
 
     def __init__(self, run: Any, seconds: float | None) -> None:
         self._run, self._seconds = run, seconds
-        self._started = time.process_time()
+        # Under a CPU limit the process clock moves in steps of 4 ms; the thread clock stays fine.
+        self._started = time.thread_time()
         self._next_look = time.monotonic() + self._pause()
         self._horizon = 0
         run.on_tick = self._tick
@@ -209,7 +251,7 @@ class _Clock:
         return min(_SECONDS_BETWEEN_REPORTS, left)
 
     def _spent(self) -> float:
-        return time.process_time() - self._started
+        return time.thread_time() - self._started
 
     def _tick(self, t: int, horizon: int) -> None:
         self._horizon = horizon

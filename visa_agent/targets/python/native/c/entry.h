@@ -10,17 +10,31 @@ int prepare(void *given) {
     for (int i = 0; i < TEXT_COUNT; i++) text_table[i] = the_text(PyTuple_GetItem(given, i));
     for (int i = 0; i < OBJECT_COUNT; i++) object_table[i].object = PyTuple_GetItem(given, TEXT_COUNT + i);
     Py_IncRef(given);
-    return open_heap();
+    constant_texts = PyDict_Copy(texts);
+    text_bytes = 0;
+    return constant_texts && open_heap();
 }
 
 APART static void *record_of(void *replication) { return ENTRY(borrow(replication))->object; }
 
-/* Once in each copy of the process. None means that the interpreter must make this run. */
+static void forget_the_run(void) {
+    memset(&globals, 0, sizeof globals);
+    empty_heap();
+    if (text_bytes) {
+        memset(recent_joinings, 0, sizeof recent_joinings);
+        Py_DecRef(texts);
+        texts = PyDict_Copy(constant_texts);
+        text_bytes = 0;
+    }
+}
+
+/* None means that the interpreter must make this run. */
 void *simulate(void *replication) {
     void *volatile record = &_Py_NoneStruct;
     heap.stack_top = __builtin_frame_address(0);
-    if (!setjmp(surrender)) record = record_of(replication);
+    if (texts && !setjmp(surrender)) record = record_of(replication);
     PyErr_Clear();
     Py_IncRef(record);
+    forget_the_run();
     return record;
 }

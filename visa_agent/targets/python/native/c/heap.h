@@ -1,7 +1,7 @@
 /* A conservative mark-and-sweep heap. Objects of one size lie side by side in a page, so agents
    that are made together, as a grid's cells are, form an array. */
 
-enum { PAGE = 16384, LARGEST_SMALL = 8192, SIZES = 27, STEP = 2 << 20 };
+enum { PAGE = 16384, LARGEST_SMALL = 8192, SIZES = 27, STEP = 2 << 20, MOST_STACK = 1 << 18 };
 enum { POINTERS, NUMBERS, HANDLES, KINDS };
 enum { FREE, SMALL, LARGE, REST_OF_LARGE };
 static const size_t RESERVED = (size_t)1 << 36, FIRST_COLLECTION = 1 << 20;
@@ -38,20 +38,16 @@ static inline size_t slot_size(size_t number) {
 
 static inline bool is_marked(Page *page, size_t slot) { return page->marks[slot / 64] >> slot % 64 & 1; }
 
-static char *reserve(size_t size) {
-    char *start = mmap(0, size, PROT_NONE, MAP_PRIVATE | MAP_ANON | MAP_NORESERVE, -1, 0);
+static char *reserve(char *place, size_t size) {
+    char *start = mmap(place, size, PROT_NONE, MAP_PRIVATE | MAP_ANON | MAP_NORESERVE | (place ? MAP_FIXED : 0), -1, 0);
     return start == MAP_FAILED ? 0 : start;
 }
 
 static bool open_heap(void) {
-    char *start = reserve(RESERVED + STEP);
-    heap.pages = (Page *)reserve(RESERVED / PAGE * sizeof(Page));
+    char *start = reserve(0, RESERVED + STEP);
+    heap.pages = (Page *)reserve(0, RESERVED / PAGE * sizeof(Page));
     heap.start = (char *)(((uintptr_t)start + STEP - 1) / STEP * STEP);
     heap.allowance = FIRST_COLLECTION;
-#ifdef MADV_HUGEPAGE
-    /* Touching memory in small pages would be most of a short run. */
-    if (start) madvise(heap.start, RESERVED, MADV_HUGEPAGE);
-#endif
     return start && heap.pages;
 }
 
@@ -118,6 +114,20 @@ APART static void collect_garbage(void) {
     heap.allowance = FIRST_COLLECTION + 2 * heap.live;
 }
 
+/* Ends every object's life. A little memory stays mapped, as touching it anew is slow. */
+static void empty_heap(void) {
+    for (size_t i = 0; i < heap.count; i++) memset(heap.pages[i].marks, 0, sizeof heap.pages[i].marks);
+    for (size_t i = 0; i < heap.count; i++) sweep(i);
+    memset(heap.supplies, 0, sizeof heap.supplies);
+    heap.rover[0] = heap.rover[1] = heap.granted = heap.waiting = 0;
+    heap.allowance = FIRST_COLLECTION;
+    size_t kept = 8 * STEP / PAGE;
+    if (heap.count > kept) {
+        reserve(heap.start + kept * PAGE, (heap.count - kept) * PAGE);
+        heap.count = kept;
+    }
+}
+
 static size_t take_pages(size_t wanted) {
     size_t *rover = &heap.rover[wanted > 1], found = 0;
     for (; found < wanted; ++*rover) {
@@ -126,6 +136,10 @@ static size_t take_pages(size_t wanted) {
             check(count * PAGE <= RESERVED);
             check(!mprotect(heap.start + heap.count * PAGE, STEP, PROT_READ | PROT_WRITE));
             check(!mprotect(heap.pages, count * sizeof(Page), PROT_READ | PROT_WRITE));
+#ifdef MADV_HUGEPAGE
+            /* Touching memory in small pages would be most of a short run. */
+            madvise(heap.start + heap.count * PAGE, STEP, MADV_HUGEPAGE);
+#endif
             heap.count = count;
         }
         found = heap.pages[*rover].use == FREE ? found + 1 : 0;

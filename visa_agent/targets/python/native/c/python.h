@@ -1,13 +1,14 @@
 /* What stays a Python object: text, and all that the translated code only hands on or calls. */
 
-void *PyLong_FromLong(long), *PyFloat_FromDouble(double), *PyBool_FromLong(long), *PyList_New(long),
+void *PyDict_Copy(void *), *PyLong_FromLong(long), *PyFloat_FromDouble(double), *PyBool_FromLong(long), *PyList_New(long),
     *PyTuple_New(long), *PyDict_New(void), *PyErr_Occurred(void), *PyImport_ImportModule(const char *),
     *PyObject_GetAttr(void *, void *), *PyObject_Call(void *, void *, void *), *PyObject_GetIter(void *),
     *PyIter_Next(void *), *PyObject_Type(void *), *PyDict_GetItem(void *, void *),
     *PyUnicode_Concat(void *, void *), *PyUnicode_FromStringAndSize(const char *, long),
-    *PyList_AsTuple(void *), *PyTuple_GetItem(void *, long);
+    *PyBytes_FromStringAndSize(const char *, long), *PyTuple_GetItem(void *, long);
 int PyTuple_SetItem(void *, long, void *), PyList_Append(void *, void *), PyObject_IsTrue(void *),
-    PyDict_SetItem(void *, void *, void *), PyUnicode_Compare(void *, void *);
+    PyDict_SetItem(void *, void *, void *), PyObject_RichCompareBool(void *, void *, int),
+    PyUnicode_Compare(void *, void *);
 long PyLong_AsLong(void *), PyUnicode_GetLength(void *), PyObject_Size(void *);
 double PyFloat_AsDouble(void *);
 extern char _Py_NoneStruct, PyLong_Type, PyBool_Type, PyFloat_Type, PyUnicode_Type, PyList_Type,
@@ -19,9 +20,10 @@ typedef struct Text *Text;
 typedef struct Held { void *object; } *Handle;
 
 static const size_t MOST_TEXT_BYTES = 400 << 20;
-static void *texts;
+static void *texts, *constant_texts;
 static size_t text_bytes;
 static Text empty_text;
+static struct Joining { Text left, right, result; } recent_joinings[512];
 
 APART static Handle hold(void *object) {
     check(object);
@@ -48,6 +50,15 @@ APART static bool is_true(Handle handle) {
     return truth;
 }
 
+APART static bool equals_int(Handle handle, Int value) {
+    enum { EQUAL = 2 };
+    if (is_none(handle)) return false;
+    Handle number = box_int(value);
+    int same = PyObject_RichCompareBool(handle->object, number->object, EQUAL);
+    check(same >= 0);
+    return same;
+}
+
 APART static bool unbox_bool(Handle handle) { check(has_type(handle, &PyBool_Type)); return is_true(handle); }
 
 APART static Int unbox_int(Handle handle) {
@@ -72,8 +83,7 @@ static Text the_text(void *object) {
 APART static Text unbox_str(Handle handle) { check(has_type(handle, &PyUnicode_Type)); return the_text(handle->object); }
 
 APART static Text joined(Text left, Text right) {
-    static struct Joining { Text left, right, result; } recent[512];
-    struct Joining *known = &recent[mixed(mixed(0, (uintptr_t)left), (uintptr_t)right) >> 55];
+    struct Joining *known = &recent_joinings[mixed(mixed(0, (uintptr_t)left), (uintptr_t)right) >> 55];
     if (known->left != left || known->right != right)
         *known = (struct Joining){left, right, unbox_str(hold(PyUnicode_Concat(left, right)))};
     return known->result;
