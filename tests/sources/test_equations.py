@@ -5,6 +5,7 @@ import subprocess
 import pytest
 
 from tests.sources.test_word import docx, math, paragraph, run
+from visa_agent.sources.likeness import may_be_same_files
 
 
 def r(text, properties=""):
@@ -126,3 +127,14 @@ def test_what_pandoc_writes_is_read_back(read, kind):
         re.sub(rb"(?s)<annotation.*?</annotation>", b"", written) if kind == "html" else written
     )
     assert "".join(read(f"a.{kind}", written).text.split()) == f"Let${formula}$"
+
+
+def test_a_run_made_from_a_misread_equation_is_known_and_an_edit_is_not(read):
+    tracked = "<m:r><w:del><m:t>3</m:t></w:del></m:r>"
+    mended, edited = (
+        read("a.docx", docx(paragraph("Let ", wrap("oMath", r("k="), change, r("5")))))
+        for change in (tracked, "")
+    )
+    assert may_be_same_files("Let $k=35$\n", mended)
+    assert not may_be_same_files("Let $k=35$\n", edited)
+    assert not may_be_same_files("Let $k=4$\n", mended)

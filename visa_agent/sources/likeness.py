@@ -22,6 +22,7 @@ _NEWLY_READ = re.compile(
 _HEADING = re.compile(r"^# File: (.*)\n", re.MULTILINE)
 _MARK = re.compile(r"\[NOT READ: [^\]]{0,500}\]")
 _TOKEN = re.compile(r"[^\W\d_]+|\d+(?:\.\d+)?|[<≤≥+]|(?<=\S )>")
+_EQUATION = re.compile(r"\$\$?[^$\n]+\$\$?")
 _MATHS = re.compile(r"\\[A-Za-z]+|[\U0001d400-\U0001d7ff\u210e]")
 
 
@@ -31,11 +32,12 @@ def may_be_same_files(earlier: str, source: Source) -> bool:
     then, now = (_by_file(text, next(iter(source.files))) for text in (earlier, source.text))
     kept = then.keys() & now.keys()
     gone, come = then.keys() - kept, now.keys() - kept
+    has_edits = any("has tracked changes" in warning for warning in source.warnings)
     return (
         all(PARTS_FOLDER in PurePath(name).parts for name in gone)
         and all(_NEWLY_READ.fullmatch(PurePath(name).suffix) for name in come)
         and bool(kept)
-        and all(_may_be_same_file(name, then[name], now[name]) for name in kept)
+        and all(_may_be_same_file(name, then[name], now[name], has_edits) for name in kept)
     )
 
 
@@ -47,7 +49,7 @@ def _by_file(text: str, only_name: str) -> dict[str, str]:
     return dict(zip(parts[::2], parts[1::2], strict=True))
 
 
-def _may_be_same_file(name: str, then: str, now: str) -> bool:
+def _may_be_same_file(name: str, then: str, now: str, has_edits: bool) -> bool:
     suffix = PurePath(name).suffix.lower()
     if not is_document(name) and f"[NOT READ: {Gap.DATA}" in now:
         return True  # Only a sample of such a file is read, and each release takes its own.
@@ -60,7 +62,18 @@ def _may_be_same_file(name: str, then: str, now: str) -> bool:
     lost, gained = before - after, after - before
     if suffix == ".pdf":
         return lost.total() <= before.total() / 10 and _are_mended_glyphs(lost, gained)
-    return bool(before) and not lost
+    return bool(before) and (not lost or _are_mended_equations(then, now, has_edits))
+
+
+def _are_mended_equations(then: str, now: str, has_edits: bool) -> bool:
+    """The first release ran names together, and kept what a tracked edit had deleted."""
+    if _tokens(_EQUATION.sub(" ", then)) - _tokens(now):
+        return False
+    before, after = (_tokens(_MATHS.sub(" ", text)) for text in (then, now))
+    lost = before - after
+    gained = after - before
+    is_split = all(one.isalpha() and any(part in one for part in gained) for one in lost)
+    return is_split or (has_edits and _are_mended_glyphs(lost, gained))
 
 
 def _lines(text: str) -> list[str]:
