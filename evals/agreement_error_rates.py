@@ -143,9 +143,9 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=200)
     parser.add_argument("--only", type=int, nargs="*", help="the designs' positions, from 0")
     options = parser.parse_args()
-    print("| Outputs | Reference runs | Same: `different` | Same: `equivalent` |", end="")
+    print("| Outputs | Reference runs | Trials | Same: `different` | Same: `equivalent` |", end="")
     print(" At the default margin: `equivalent` | At a set margin: `equivalent` |")
-    print("|---|---|---|---|---|---|")
+    print("|---|---|---|---|---|---|---|")
     for at, design in enumerate(DESIGNS):
         if options.only is None or at in options.only:
             same, default, stated = tallies(design, options.trials, at)
@@ -156,7 +156,7 @@ def main() -> None:
                 stated["equivalent"],
             )
             shares = " | ".join(f"{count / options.trials:.1%}" for count in counts)
-            print(f"| {design.name} | {design.runs} | {shares} |", flush=True)
+            print(f"| {design.name} | {design.runs} | {options.trials} | {shares} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -49,6 +49,11 @@ def test_another_spread_between_runs_is_different():
     assert 'set rows to "means"' in found.notes[0]
 
 
+def test_a_shift_of_level_does_not_pose_as_another_spread():
+    found = between(finals(1, 10, 48, 5), finals(2, 100, 94, 5))
+    assert found.outputs[0].clearest.feature == "final value" and not found.notes
+
+
 def test_a_shown_difference_counts_inside_the_default_margin_but_not_inside_the_users():
     ours, theirs = finals(1, 400, 0.5), finals(2, 400)
     found = between(ours, theirs)

@@ -167,4 +167,9 @@ def gaps_between_runs(part: Part, first: int, margin: Margin | None) -> Gaps:
     resolution = np.array([family.resolution for family in part.families for _ in family.names])
     features = Features(names, np.arange(len(names)) == 0, resolution, part.truth)
     values = np.hstack([family.values for family in part.families])
+    for at in (at for at, name in enumerate(names) if name in SPREADS):
+        # The test's spread is about the median of both sides, which a shift of level moves too.
+        for side in np.split(values, [first]):
+            known = side[np.isfinite(side[:, 0]), 0]
+            side[:, at] = np.abs(side[:, 0] - (np.median(known) if len(known) else np.nan))
     return Gaps(features, Side.of(values[:first]), Side.of(values[first:]), margin)

@@ -147,6 +147,9 @@ class _Judge:
         alone.sort(key=lambda cell: -self._signals.by_cell[cell].score)
         clearest = alone[:1] or cells
         feature = (self._signals.by_cell[alone[0]] if alone else self._signals.pooled[name]).feature
+        shift = mean_level(clearest).interval
+        if feature in SPREADS and shift and shift[0] * shift[1] > 0:
+            feature = clearest[0].gaps.features.names[0]
         level = mean_level(clearest, feature)
         onset, tick = onset_of(clearest, self._look.terms.set_up)
         return replace(

@@ -34,6 +34,9 @@ def _details(agreement: Agreement) -> Iterator[str]:
             yield from (f"  {line}" for line in _trend(trend))
     if 1 < len(agreement.by_setting) <= _MOST_SETTINGS:
         yield from (f"{one.name:.100}: {one.status}" for one in agreement.by_setting)
+    undecided = any(one.status == "inconclusive" for one in agreement.by_setting)
+    if agreement.status == "different" and undecided:
+        yield "Seeds were added only until the whole was decided. For each setting, raise --seeds."
     yield from map(describe_fit, agreement.fits[:_MOST_ROWS])
     if agreement.set_aside:
         yield f"Set aside by the user: {listed(agreement.set_aside)}."

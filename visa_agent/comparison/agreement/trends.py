@@ -20,7 +20,7 @@ def trends_of(cells: Sequence[Cell], values: Mapping[str, Mapping[str, Any]]) ->
         given = [(values[cell.setting].get(column), cell) for cell in cells]
         numeric = all(type(value) in (int, float) for value, _ in given)
         for value, cell in given:
-            groups[value if numeric else str(value)].append(cell)
+            groups[float(value or 0) if numeric else str(value)].append(cell)
         levels = sorted(groups)
         if len(levels) > _MOST_VALUES and numeric:
             ranges = [one.tolist() for one in np.array_split(np.array(levels), _MOST_VALUES // 2)]
