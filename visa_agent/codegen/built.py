@@ -51,7 +51,12 @@ def spec_as_built(folder: RunFolder, language: str) -> Spec | None:
     if built := recall_built(folder, made_for, language):
         return built.spec
     for entry in reversed(Transcript(folder.transcript).entries.values()):
-        shown = _SHOWN_SPEC.search(entry.request) if entry.step == "visa-code/plan" else None
-        if shown and spec_digest(spec := parse_markdown(shown[2])) == made_for:
+        spec = spec_shown_in(entry.request) if entry.step == "visa-code/plan" else None
+        if spec and spec_digest(spec) == made_for:
             return spec
     return None
+
+
+def spec_shown_in(request: str) -> Spec | None:
+    shown = _SHOWN_SPEC.search(request)
+    return parse_markdown(shown[2]) if shown else None

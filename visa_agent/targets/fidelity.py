@@ -193,12 +193,7 @@ class _Body:
                 one.is_parameter or (one in in_equations and not _is_identifier(one))
                 for one in fields
             )
-            if (
-                mention.formal
-                and fields
-                and is_needed
-                and not any(self._is_read(f) or f in written for f in fields)
-            ):
+            if fields and is_needed and not any(self._is_read(f) or f in written for f in fields):
                 yield (
                     fields[0].name,
                     f"never reads {fields[0].name}, which its Decision basis lists",
@@ -317,7 +312,8 @@ def _is_identifier(field: Field) -> bool:
 
 
 def _forms(value: float) -> set[float]:
-    return {value, value / 100, 1 - value, *((1 / value,) if value else ())}
+    forms = {value, value / 100, *((1 / value,) if value else ())}
+    return forms | ({1 - value} if 0 < value < 1 else set())
 
 
 def _assigns(outline: Outline, field: Field) -> bool:

@@ -168,7 +168,7 @@ class _Row:
             for node in ast.walk(parse(check.value)):
                 if isinstance(node, ast.Call) and ast.unparse(node.func) in ("window", "at"):
                     for tick in (constant_value(argument, {}) for argument in node.args[1:]):
-                        if is_number(tick) and not among(tick, known | self.reading.owned_up):
+                        if is_number(tick) and not among(tick, known | self.reading.assumed):
                             named = ", ".join(dict.fromkeys(one.text for one in times))
                             yield self._departure(f"tick {tick}", f"T8 names the ticks {named}")
 
