@@ -190,7 +190,8 @@ class _Body:
             fields = self._fields(mention.variables)
             # A spec may list a variable only to say that agents are counted or told apart.
             is_needed = all(
-                one.is_parameter or (one in in_equations and not _is_identifier(one))
+                one.is_parameter
+                or (one in in_equations and not _is_identifier(one) and not self._counts(one))
                 for one in fields
             )
             if fields and is_needed and not any(self._is_read(f) or f in written for f in fields):
@@ -208,6 +209,13 @@ class _Body:
                 and not any(self._is_read(f) or self._is_shared(f.name) for f in fields)
             ):
                 yield fields[0].name, f"never reads {fields[0].name}, which its equation uses"
+
+    def _counts(self, field: Field) -> bool:
+        """Whether it takes the size of the whole type whose variable this is."""
+        spell = self._own.dialect.spell
+        owners = [spell(one.collection) for one in self._blueprint.classes if field in one.fields]
+        size = rf"len\([\w.]*\b{owners[0]}\)|\b{owners[0]}\.size\(\)"
+        return any(one.find(size) for one in self._outlines)
 
     def _sharers(self) -> list[Outline]:
         """The functions of its own type that cite one of its equations, and may each do a part."""
@@ -240,7 +248,9 @@ class _Body:
         }
         strangers = [value for _, value in self._own.numbers if not among(value, explained, 1e-3)]
         for limit in (one for cell in cells for one in limits_in(cell) if not one.is_trivial):
-            if not self._appears(limit, present) and (strangers or not limit.values & {*_ABSORBED}):
+            is_replaced = len(set(strangers)) == 1 and not limit.lead.endswith("^")
+            is_needed = is_replaced or not limit.values & {*_ABSORBED}
+            if is_needed and not self._appears(limit, present):
                 instead = f", and has {strangers[0]:g}" if strangers else ""
                 yield limit.text, f"does not use its equation's constant {limit.text}{instead}"
 

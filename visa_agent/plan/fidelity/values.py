@@ -87,10 +87,13 @@ def _value_problems(
                 yield limit.text, f"has {strangers[0]:g} and not {limit.text}"
     drawn = {"uniform" if name == "integer" else name for name in facts.functions & set(DRAWS)}
     for family, spelling in _FAMILIES.items() if not field.is_parameter else ():
-        is_other = drawn and not drawn & {family, "chance"}
-        if re.match(rf"(?:{spelling})\s*(?:\\left)?\\?[(\[{{]", bare) and (
-            is_other or given is not None
-        ):
+        # Whoever creates an agent may make the draw, and leave a plain value for the rest.
+        is_other = (
+            not drawn & {family, "chance"}
+            if drawn
+            else given is not None and not agent.made_by_bodies
+        )
+        if is_other and re.match(rf"(?:{spelling})\s*(?:\\left)?\\?[(\[{{]", bare):
             yield family, f"is no {family} draw"
 
 
