@@ -76,3 +76,17 @@ def test_a_table_across_two_columns_keeps_its_rows(read, table_top):
     lines = [line.strip() for line in read("a.pdf", pdf(page)).text.splitlines()]
     assert {cell.replace("|", " | ") for cell in cells} <= set(lines)
     assert "The left column goes on with its line 8" in lines
+
+
+@pytest.mark.parametrize("has_fraction", [True, False])
+def test_a_fraction_in_a_ruled_table_gets_a_mark(read, has_fraction):
+    def draw(canvas):
+        canvas.grid([50, 200, 300], [710, 697, 660])
+        canvas.drawCentredString(250, 682, "a")
+        if has_fraction:
+            canvas.line(246, 679, 254, 679)
+        canvas.drawCentredString(250, 669, "2")
+
+    text = read("a.pdf", pdf(together(rows("Name|Value", "rate|", at=(55, 205)), draw))).text
+    assert "| rate | a 2 |" in text
+    assert ("exact form of the mathematics" in text) == has_fraction

@@ -18,6 +18,7 @@ from visa_agent.sources.nlogo_sections import SEPARATOR
 from visa_agent.sources.open_document import read_flat_document, read_open_document
 from visa_agent.sources.pictures import Album, stored_picture
 from visa_agent.sources.rich_text import read_rich_text
+from visa_agent.sources.rich_text_tokens import as_rich_text
 from visa_agent.sources.word import read_old_word, read_word
 
 _PROSE = {".md", ".markdown", ".mdx", ".rmd", ".qmd", ".txt", ".rst", ".adoc", ".org", ""}
@@ -96,6 +97,8 @@ def _read_text(text: str, name: str, in_folder: bool) -> Reading:
         return read_nlogox(text, name)
     if len(SEPARATOR.findall(text)) >= (1 if suffix.startswith(".nlogo") else 5):
         return read_nlogo(text, name)
+    if text.startswith("{\\rtf"):
+        return read_rich_text(as_rich_text(text), name)
     if root == "office:document":
         return read_flat_document(text, name)
     if root.lower() == "html" or (suffix in (".html", ".htm", ".xhtml") and "<" in text):

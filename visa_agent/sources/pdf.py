@@ -154,7 +154,7 @@ def _read_page(page: Page, album: PdfAlbum, fonts: FontMender) -> _Content:
     for table in page.find_tables() if len(page.edges) < _MAX_TABLE_RULES else []:
         if text := _table(table, [char for char in chars if _inside(char, table.bbox)]):
             tables.append(table.bbox)
-            blocks.append(_block(text, table.bbox, page))
+            blocks.append(_block(text + _formula_mark(table, chars, page, album), table.bbox, page))
             chars = [char for char in chars if not _inside(char, table.bbox)]
     if not is_scan:
         blocks += _pictures(page, tables, album)
@@ -214,6 +214,15 @@ def _table(table: Table, chars: list[dict[str, Any]]) -> str:
         return ""
     columns = [column for column in zip(*rows, strict=True) if any(column)]
     return markup.table(zip(*columns, strict=True))
+
+
+def _formula_mark(table: Table, chars: list[dict[str, Any]], page: Page, album: PdfAlbum) -> str:
+    borders = {side for cell in table.cells for side in (cell[1], cell[3])}
+    rules = (rule for rule in page.lines + page.rects if _inside(rule, table.bbox))
+    bars = [rule for rule in rules if all(abs(rule["top"] - side) > 1.5 for side in borders)]
+    if not find_formulas([char for char in chars if _inside(char, table.bbox)], bars):
+        return ""
+    return f"\n\n{markup.unread(Gap.FORMULA)}{album.crop(page.page_number, table.bbox)}"
 
 
 def _cell(chars: list[dict[str, Any]]) -> str:

@@ -214,13 +214,14 @@ class _Translator:
         return "".join(holder.itertext())
 
     def _field(self, group: Group, form: _Format, flow: _Flow) -> None:
-        instruction = self._plain(group.find("fldinst") or Group(), form)
+        parts = {part.name: part for part in group.groups}
+        instruction = self._plain(parts.get("fldinst", Group()), form)
         if found := _SYMBOL_FIELD.match(instruction):
             sign = from_font(chr(0xF000 + int(found[1])), found[2])
             self._write(sign, replace(form, run=replace(form.run, font="")), flow)
         else:
             SubElement(SubElement(flow.paragraph, "r"), "instrText").text = instruction
-            self._walk(group.find("fldrslt") or Group(), form, flow)
+            self._walk(parts.get("fldrslt", Group()), form, flow)
 
     def _picture(self, group: Group, paragraph: Element) -> None:
         picture = group if group.name == "pict" else group.find("pict") or Group()

@@ -1,6 +1,7 @@
 """Rich Text Format's syntax: nested groups of control words and text."""
 
 import re
+from array import array
 from dataclasses import dataclass, field
 
 from visa_agent.base.errors import VisaError
@@ -77,6 +78,12 @@ def parse_rich_text(content: bytes, name: str) -> Group:
             else:
                 group.items.append(item)
     raise VisaError(f"{name} is an RTF file that is cut short. Save or download it again.")
+
+
+def as_rich_text(text: str) -> bytes:
+    """RTF is bytes, but an editor may have saved it again as UTF-16."""
+    units = array("H", text.encode("utf-16", "surrogatepass"))[1:]
+    return b"".join(bytes([unit]) if unit < 128 else rb"{\uc0\u%d}" % unit for unit in units)
 
 
 def _item(token: re.Match[bytes]) -> Word | bytes:
