@@ -241,7 +241,7 @@ class _Body:
         ]
         outlines = self._readers + self._sharers()
         present = {value for one in outlines for _, value in one.numbers}
-        present |= {*self._facts.literals, *self._facts.terms}
+        present |= {*self._facts.literals, *self._facts.terms} - {*_ABSORBED}
         described = [cell for one in (row, *equations) for cell in cells_of(one)]
         explained = {
             form for value in numbers_in(*described) | {0, 1, 100} for form in _forms(value)
