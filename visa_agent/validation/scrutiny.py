@@ -68,7 +68,9 @@ class Validator:
     def _measured(self, validation: Validation, asked: Scrutiny) -> Validation:
         plan = read_plan(self.folder.plan)
         strength = standing_strength(self.folder, plan, asked.seconds)
-        if strength and (asked.sample or len(strength.outcomes) == strength.planted):
+        # Only --strength by itself goes on with what an earlier measure had no time for.
+        is_enough = asked.sample or asked.strengthen
+        if strength and (is_enough or len(strength.outcomes) == strength.planted):
             return replace(validation, strength=strength)
         if obstacle := _obstacle(validation, asked):
             return replace(validation, strength=validation.strength or _unmeasured(obstacle))

@@ -155,14 +155,15 @@ class _Judge:
             group = {version: fault for fault, version in planted[start : start + size]}
             first = self._trials.runs(list(group), self._seeds[:_FIRST_SEEDS])
             found = {one: self._outcome(fault, one, first[one]) for one, fault in group.items()}
-            unsettled = [version for version, one in found.items() if not _is_settled(one)]
+            unsettled = [version for version, one in found.items() if one is None]
             rest = self._trials.runs(unsettled, self._seeds[_FIRST_SEEDS:])
             for version in unsettled:
                 runs = sorted(first[version] + rest[version], key=lambda run: run.scenario)
                 found[version] = self._outcome(group[version], version, runs)
-            yield from found.values()
+            yield from filter(None, found.values())
 
-    def _outcome(self, fault: Fault, version: Version, runs: list[RunRecord]) -> Outcome:
+    def _outcome(self, fault: Fault, version: Version, runs: list[RunRecord]) -> Outcome | None:
+        """None if these are only the first runs, and do not settle it."""
         outcome = Outcome(
             function=fault.function, change=fault.change, effect="broke", held_out=fault.held_out
         )
@@ -172,17 +173,16 @@ class _Judge:
         outcome.caught_by = [row for row in self._failures(runs) if row not in self._failing]
         if same_outputs(runs, self._base):
             outcome.effect = "none"
+            return outcome
+        is_final = len(runs) == len(self._base)
+        found = difference(runs, self._base) if is_final or outcome.caught_by else None
+        if found and is_shown(found):
+            outcome.effect, outcome.size = "changed", _clearest(found)
+        elif found and is_final:
+            outcome.effect, outcome.size = "not shown", _largest_possible(found)
         else:
-            found = difference(runs, self._base)
-            outcome.effect = "changed" if is_shown(found) else "not shown"
-            outcome.size = _clearest(found) if is_shown(found) else _largest_possible(found)
+            return None
         return outcome
-
-
-def _is_settled(outcome: Outcome) -> bool:
-    return outcome.effect in ("none", "broke") or (
-        outcome.effect == "changed" and bool(outcome.caught_by)
-    )
 
 
 def _pace(folder: RunFolder, base: Version, seconds: float, runs: int) -> float:
