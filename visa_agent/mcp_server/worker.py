@@ -11,8 +11,10 @@ import sys
 import threading
 import traceback
 from importlib import import_module
+from pathlib import Path
 from typing import Any, TextIO
 
+from visa_agent.base.confinement import confined_to
 from visa_agent.base.errors import VisaError
 from visa_agent.base.locking import Busy
 from visa_agent.base.progress import Progress
@@ -69,11 +71,12 @@ def _for_tools(tool: str, text: str) -> str:
 
 def _perform(tool: str, arguments: dict[str, Any], events: _Events) -> dict[str, Any]:
     try:
-        if tool in _MODULES:
-            module = import_module(f"visa_agent.mcp_server.{_MODULES[tool]}")
-            result = getattr(module, tool)(events, **arguments)
-        else:
-            result = perform(events, tool, arguments)
+        with confined_to(Path.cwd()):
+            if tool in _MODULES:
+                module = import_module(f"visa_agent.mcp_server.{_MODULES[tool]}")
+                result = getattr(module, tool)(events, **arguments)
+            else:
+                result = perform(events, tool, arguments)
     except VisaError as error:
         return {"error": _for_tools(tool, str(error)), "busy": isinstance(error, Busy)}
     except OSError as error:

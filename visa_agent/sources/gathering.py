@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from visa_agent.base.confinement import may_follow
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
 from visa_agent.sources.anylogic_parts import PARTS_FOLDER
@@ -162,7 +163,8 @@ def _places(entry: Entry, target: str) -> Iterator[tuple[Path, bool]]:
         real = Path(os.path.realpath(folder / target))
         is_near = any(_lies_openly_in(real, base) for base in roots)
         if real.suffix == _IMPORTED_FROM_ANYWHERE and not Path(target).is_absolute():
-            is_near = _lies_openly_in(real, Path(os.path.commonpath([real, root])))
+            shared = Path(os.path.commonpath([real, root]))
+            is_near = may_follow(real) and _lies_openly_in(real, shared)
         yield (_absolute(folder / os.path.relpath(real, root)) if is_near else real), is_near
 
 
