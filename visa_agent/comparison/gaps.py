@@ -75,7 +75,9 @@ class Gaps:
             ours, theirs = _level_as_share(ours), theirs if of_means else _level_as_share(theirs)
         if not of_means:
             ours, theirs = _cautious(ours, theirs), _cautious(theirs, ours)
-        self._reach = np.abs(ours.mean - theirs.mean), *_welch(ours, theirs)
+        self._size = np.abs(ours.mean - theirs.mean)
+        # For intervals, which must not shrink to nothing where a few runs happen to be alike.
+        self.safe_error, self.safe_freedom = _welch(ours, theirs)
         # A detail that few runs have, such as a mean over the last survivors, is not held to it.
         common = [2 * side.n >= side.n.max() for side in (self.ours, self.theirs)]
         self._held = features.main | (common[0] & common[1] & np.isfinite(self.gap))
@@ -88,8 +90,7 @@ class Gaps:
         """The largest gaps, either way, that are not ruled out at this one-sided level."""
         from scipy.special import stdtrit
 
-        size, error, freedom = self._reach
-        return np.asarray(size + stdtrit(freedom, 1 - alpha) * error)
+        return np.asarray(self._size + stdtrit(self.safe_freedom, 1 - alpha) * self.safe_error)
 
     def within(self, alpha: float) -> Flags:
         return np.asarray((self.bound(alpha) <= self.margin) | ~self._held)

@@ -76,7 +76,7 @@ def mean_level(cells: Sequence[Cell], feature: str | None = None) -> Level:
     from scipy.special import stdtrit
 
     rows = [
-        (gaps.ours.mean[at], gaps.theirs.mean[at], gaps.error[at], gaps.freedom[at])
+        (gaps.ours.mean[at], gaps.theirs.mean[at], gaps.safe_error[at], gaps.safe_freedom[at])
         for gaps in (cell.gaps for cell in cells)
         if feature is None or feature in gaps.features.names
         for at in [0 if feature is None else gaps.features.names.index(feature)]
