@@ -1,1 +1,1 @@
-"""Generated projects timed beside Mesa: `python -m evals.speed --help`."""
+"""Times model-written projects beside programs written directly, and beside Mesa."""

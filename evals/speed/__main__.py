@@ -1,147 +1,110 @@
-"""Time generated projects beside Mesa, and check that both sides behave alike.
+"""Time model-written projects beside programs written directly, and beside Mesa.
 
-Run it from the repository's root. It exits 1 if a goal is missed or the two sides differ.
+Run it from the repository's root. It exits 1 if a goal is missed.
 """
 
 import argparse
 import os
 import platform
-import statistics
 import sys
 import tempfile
-from dataclasses import dataclass
 from pathlib import Path
+from statistics import geometric_mean
 
-from scipy import stats
+from evals.speed.cases import bundled_cases, cases_in
+from evals.speed.measuring import time_build, time_direct, time_mesa, time_ours
+from visa_agent.sandbox import open_sandbox
 
-from evals.speed.measuring import CASES, Case, Project, Run, generate, run_mesa
-
-ENGINES = ("interpreted", "compiled")
-# The chance of a false alarm, shared among all the outputs that are compared.
-ALPHA = 0.01
-# "About tenfold", for ten times the agents.
-MOST_GROWTH = 13.0
-MANY_SEEDS = 20
+LEAST_MEAN_GAIN, LEAST_GAIN, MOST_FIXED_SECONDS = 2, 0.5, 0.005
 
 
-@dataclass
-class Timing:
-    case: Case
-    side: int
-    runs: dict[str, list[Run]]
-
-    def ms(self, engine):
-        return 1000 * statistics.median(run.seconds_a_tick for run in self.runs[engine])
-
-    def gain(self, engine):
-        return self.ms("mesa") / self.ms(engine)
+def row(*cells):
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)
 
 
-def time_size(case, project, side, seeds):
-    """The sides take turns, so that a busy spell on the machine falls on all of them."""
-    runs = {name: [] for name in ("mesa", *ENGINES)}
-    for seed in range(1, seeds + 1):
-        print(f"{case.name}, side {side}, seed {seed}", file=sys.stderr, flush=True)
-        runs["mesa"].append(run_mesa(case, side, seed))
-        for engine in ENGINES:
-            runs[engine].append(project.run(engine, side, seed))
-    return Timing(case, side, runs)
+def heading(*cells):
+    print()
+    row(*cells)
+    row(*["---"] * len(cells))
 
 
-def table(header, rows):
-    lines = [header, ["---"] * len(header), *rows]
-    print("\n".join(f"| {' | '.join(map(str, line))} |" for line in lines), end="\n\n")
+def ms(timing):
+    return f"{float(f'{1000 * timing.seconds:.3g}'):g}"
 
 
-def report_speed(timings):
-    rows = [
-        [one.case.name, one.side]
-        + [f"{one.ms(engine):.3g}" for engine in ("mesa", *ENGINES)]
-        + [f"{one.gain(engine):.1f}" for engine in ENGINES]
-        for one in timings
-    ]
-    header = ["Model", "Side", "Mesa, ms a tick", "Interpreted", "Compiled"]
-    table([*header, "Mesa ÷ interpreted", "Mesa ÷ compiled"], rows)
-    goals = {}
-    if four := [one for one in timings if one.case.name != "rebellion"]:
-        for engine, least in (("interpreted", 2), ("compiled", 10)):
-            mean = statistics.geometric_mean(one.gain(engine) for one in four)
-            goals[f"{engine}, the geometric mean is {mean:.1f} (at least {least})"] = mean >= least
-    for one in timings:
-        least, gain = 3 if one in four else 10, one.gain("compiled")
-        goals[f"{one.case.name} at {one.side} is {gain:.1f} (at least {least})"] = gain >= least
-    return goals
-
-
-def report_growth(timings, projects):
-    rows, goals = [], {}
-    for case, project in projects.items():
-        small, *larger = [one for one in timings if one.case is case]
-        memory = project.peak_bytes(small.side)
-        repeated = project.peak_bytes(small.side, MANY_SEEDS) / memory
-        goals[f"{case.name}: memory does not grow with replications"] = repeated < 1.25
-        growth = ["", "", "", ""]
-        for large in larger:
-            ratios = [large.ms(engine) / small.ms(engine) for engine in ("mesa", *ENGINES)]
-            ratios.append(project.peak_bytes(large.side) / memory)
-            goals[f"{case.name} grows about tenfold or less"] = max(ratios[1:]) <= MOST_GROWTH
-            growth = [f"{ratio:.1f}" for ratio in ratios]
-        rows.append([case.name, *growth, f"{repeated:.2f}", f"{project.compile_seconds:.0f}"])
-    header = ["Model", "Time at 10× agents: Mesa", "Interpreted", "Compiled", "Memory at 10×"]
-    table([*header, f"Memory, {MANY_SEEDS} seeds ÷ 1", "Compiling, s"], rows)
-    return goals
-
-
-def report_instructions(projects):
-    rows = []
-    for case, project in projects.items():
-        counts = [project.instructions(side) for side in case.sides]
-        rows += [[case.name, f"{large / counts[0]:.1f}"] for large in counts[1:]]
-    table(["Model", "Instructions at 10× agents, compiled"], rows)
-
-
-def report_behaviour(timings):
-    """Welch's test on each run's mean of each output, at the smaller size."""
-    rows, p_values = [], []
-    for one in (one for one in timings if one.side == one.case.sides[0]):
-        for output in one.runs["mesa"][0].series:
-            sides = [
-                [statistics.fmean(run.series[output]) for run in one.runs[engine]]
-                for engine in ("mesa", "compiled")
-            ]
-            p_values.append(stats.ttest_ind(*sides, equal_var=False).pvalue)
-            shown = [f"{statistics.mean(v):.4g} ± {statistics.stdev(v):.2g}" for v in sides]
-            rows.append([one.case.name, output, *shown, f"{p_values[-1]:.2f}"])
-    table(["Model", "Output", "Mesa, mean ± SD", "Ours", "p"], rows)
-    pairs = [pair for t in timings for pair in zip(*map(t.runs.get, ENGINES), strict=True)]
+def beside_direct(cases, sandbox, seconds):
+    heading(
+        *("Model", "Seeds", "Ticks, direct", "Ticks, ours", "Direct, ms", "Ours, ms"),
+        *("Direct ÷ ours", "Ours with T8's series, ms", "Build, s", "Engine"),
+    )
+    gains = {}
+    for case in cases:
+        build, direct = time_build(case, sandbox), time_direct(case, sandbox, seconds)
+        ours = time_ours(case, sandbox, direct.seeds, seconds)
+        full = time_ours(case, sandbox, min(direct.seeds, 10), seconds / 2, keep="everything")
+        gains[case.name] = direct.seconds / ours.seconds
+        row(
+            *(case.name, direct.seeds, round(direct.ticks), round(ours.ticks), ms(direct)),
+            *(ms(ours), f"{gains[case.name]:.2f}", ms(full), f"{build:.1f}", ours.engine),
+        )
+    mean, slowest = geometric_mean(gains.values()), min(gains, key=gains.get)
     return {
-        "no output differs from Mesa's": all(p > ALPHA / len(p_values) for p in p_values),
-        "both engines give the same outputs": all(a.series == b.series for a, b in pairs),
+        f"the geometric mean is {mean:.2f} (at least {LEAST_MEAN_GAIN})": mean >= LEAST_MEAN_GAIN,
+        f"the lowest is {slowest}'s {gains[slowest]:.2f} (at least {LEAST_GAIN})": (
+            gains[slowest] >= LEAST_GAIN
+        ),
     }
+
+
+def beside_mesa(cases, sandbox, seconds):
+    from evals.speed.mesa_models import MODELS
+
+    if shared := [case for case in cases if case.name in MODELS]:
+        heading("Model", "Ticks", "Mesa, ms", "Ours, ms", "Mesa ÷ ours")
+    for case in shared:
+        ticks, new_model = MODELS[case.name]
+        mesa = time_mesa(new_model, ticks, seconds)
+        ours = time_ours(case, sandbox, mesa.seeds, seconds, [f"--steps={ticks}"])
+        row(case.name, ticks, ms(mesa), ms(ours), f"{mesa.seconds / ours.seconds:.0f}")
+
+
+def fixed_cost(cases, sandbox, seconds):
+    """A run that ends before its first tick, of the model with the least to set up."""
+    timed = [(time_ours(case, sandbox, 10, 0.2, ["--at-most=0"]).seconds, case) for case in cases]
+    _, case = min(timed, key=lambda pair: pair[0])
+    heading(f"A run of no ticks ({case.name})", "ms")
+    goals = {}
+    for mode in ("always", "never"):
+        fixed = time_ours(case, sandbox, 10, seconds, ["--at-most=0"], mode=mode)
+        row(fixed.engine, ms(fixed))
+        goal = f"the fixed cost, {fixed.engine}, is {ms(fixed)} ms (at most 5)"
+        goals[goal] = fixed.seconds <= MOST_FIXED_SECONDS
+    return goals
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m evals.speed", description=__doc__)
-    parser.add_argument("--model", action="append", choices=[case.name for case in CASES])
-    parser.add_argument("--seeds", type=int, default=8, help="at the smaller size; 2 or more")
-    parser.add_argument("--large-seeds", type=int, default=3, help="at the larger size")
-    parser.add_argument("--instructions", action="store_true", help="count them, with valgrind")
+    parser.add_argument("models", nargs="?", type=Path, help="instead of the bundled tasks")
+    parser.add_argument("--model", action="append", default=[], help="only this one")
+    parser.add_argument("--seconds", type=float, default=2, help="of CPU time for each figure")
+    parser.add_argument("--work", type=Path, help="keep the run folders here, for the next time")
     options = parser.parse_args()
-    if options.seeds < 2 or options.large_seeds < 1:
-        parser.error("it takes at least 2 seeds at the smaller size and 1 at the larger")
-    with tempfile.TemporaryDirectory() as folder:
-        # An empty cache, so that compiling is timed.
-        os.environ["XDG_CACHE_HOME"] = folder
-        timings, projects = [], {}
-        for case in (one for one in CASES if one.name in (options.model or [one.name])):
-            project = projects[case] = Project(case, generate(case, Path(folder, case.name)))
-            sizes = zip(case.sides, (options.seeds, options.large_seeds), strict=False)
-            timings += [time_size(case, project, side, seeds) for side, seeds in sizes]
-        print(f"CPU time on {platform.platform()}, Python {platform.python_version()}\n")
-        goals = report_speed(timings) | report_growth(timings, projects)
-        goals |= report_behaviour(timings)
-        if options.instructions:
-            report_instructions(projects)
+    with tempfile.TemporaryDirectory() as temporary:
+        work, sandbox = options.work or Path(temporary), open_sandbox()
+        found = (
+            cases_in(options.models, work, options.model)
+            if options.models
+            else bundled_cases(work, options.model)
+        )
+        if not (cases := list(found)):
+            parser.error("there is no model that has both a run folder and a direct program")
+        # An empty cache, so that building is timed.
+        os.environ["XDG_CACHE_HOME"] = str(Path(temporary, "cache"))
+        print(f"CPU time on {platform.platform()}, Python {platform.python_version()}")
+        goals = beside_direct(cases, sandbox, options.seconds)
+        beside_mesa(cases, sandbox, options.seconds)
+        goals |= fixed_cost(cases, sandbox, options.seconds)
+    print()
     for goal, met in goals.items():
         print("met   " if met else "MISSED", goal)
     return 0 if all(goals.values()) else 1

@@ -6,6 +6,7 @@ from functools import partial
 from typing import TypeVar
 
 from visa_agent.targets.python.native import kinds
+from visa_agent.targets.python.native.cell_indexes import AFTER_SETTING
 from visa_agent.targets.python.native.conversions import (
     Branch,
     as_kind,
@@ -107,7 +108,12 @@ def set_attribute(w: Writer, holder: Value, name: str, value: Value) -> None:
         if not member.fields[name] and _is_first_given(w, member, name):
             member.field_kinds[name] = value.kind
         given = convert(w, value, w.unit.field_kind(member, name))
-        w.emit(f"{w.unit.field(member, name, holder.code)} = {given.code};")
+        place, hook = w.unit.field(member, name, holder.code), member.find(AFTER_SETTING + name)
+        changes = w.let(kinds.BOOL, f"{place} != {given.code}") if hook else None
+        w.emit(f"{place} = {given.code};")
+        if hook and changes:
+            with w.braces(f"if ({changes.code})"):
+                call_definition(w, hook, _calling(), holder)
         return kinds.NO_VALUE
 
     if not (found := _candidates(w, holder, _stored(name, "set"))):

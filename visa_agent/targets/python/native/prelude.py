@@ -1,4 +1,4 @@
-"""Algorithms of the standard library, written to be translated along with each project."""
+"""What the translation needs of the standard library and more, itself to be translated."""
 
 from typing import Any, TypeVar
 
@@ -81,3 +81,31 @@ def count_below(items: list[T], limit: T) -> int:
         middle = (low + high) >> 1
         low, high = (middle + 1, high) if items[middle] < limit else (low, middle)
     return low
+
+
+class Bits:
+    """A set of places from 0 up to a size."""
+
+    def __init__(self, size: int) -> None:
+        self._words = [0] * ((size >> 5) + 1)
+        self.count = 0
+
+    def put(self, place: int, member: bool) -> None:
+        if (self._words[place >> 5] >> (place & 31) & 1) != member:
+            self._words[place >> 5] ^= 1 << (place & 31)
+            self.count += 1 if member else -1
+
+    def after(self, place: int) -> int:
+        """The next member, or -1."""
+        place += 1
+        index = place >> 5
+        word = self._words[index] >> (place & 31)
+        while not word:
+            index += 1
+            if index == len(self._words):
+                return -1
+            word, place = self._words[index], index << 5
+        while not word & 1:
+            word >>= 1
+            place += 1
+        return place

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from visa_agent.targets.python.native import calls, statements
+from visa_agent.targets.python.native.cell_indexes import index_cells
 from visa_agent.targets.python.native.functions import write_instance
 from visa_agent.targets.python.native.kinds import PYTHON, Untranslatable
 from visa_agent.targets.python.native.modules import Definition, Project
@@ -31,15 +32,16 @@ class Translation:
 def translate(sources: Mapping[str, bytes]) -> Translation:
     """`main.simulate` and all that it reaches. Raises Untranslatable."""
     trees = {
-        name.removesuffix(".py").removesuffix("/__init__").replace("/", "."): (
-            economical(source, in_columns=True) if name == "collectors.py" else ast.parse(source)
-        )
+        name.removesuffix(".py").removesuffix("/__init__").replace("/", "."): ast.parse(source)
         for name, source in sources.items()
     }
     if "prelude" in trees:
         raise Untranslatable("has a module called prelude")
-    trees["prelude"] = ast.parse(_PRELUDE.read_bytes())
     try:
+        index_cells(trees)
+        if "collectors" in trees:
+            trees["collectors"] = economical(trees["collectors"], in_columns=True)
+        trees["prelude"] = ast.parse(_PRELUDE.read_bytes())
         unit = Unit(Project(trees, ["main", "prelude"]), write_instance)
         simulate = unit.project.imported("main.simulate")
         entry = unit.plain_instance(simulate) if isinstance(simulate, Definition) else None

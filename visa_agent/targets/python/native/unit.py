@@ -91,6 +91,7 @@ class Unit:
         """The type of its entries, which also begins the names of the functions on it."""
         key, value = dictionary.parts
         hashed, same = self._hashed(key, "key", "0"), self._same(key, "key", "entry->key")
+        hashed = "mixed(0, key >> 4), key & 15" if key == kinds.INT else f"{hashed}, 0"
         arguments = f"{self.c_type(key)}, {self.c_type(value)}, {hashed}, {same}"
         if arguments not in self._types:
             name = self._types[arguments] = f"Entry{len(self._types)}"

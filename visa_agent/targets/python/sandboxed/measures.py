@@ -45,9 +45,9 @@ def _note(
 """
 
 
-def economical(source: bytes, in_columns: bool = False) -> ast.Module:
+def economical(source: bytes | ast.Module, in_columns: bool = False) -> ast.Module:
     """Statements keep their line numbers, so a traceback still points into the file."""
-    module = ast.parse(source)
+    module = source if isinstance(source, ast.Module) else ast.parse(source)
     functions = {node.name: node for node in module.body if isinstance(node, ast.FunctionDef)}
     if "collect" not in functions or _parameters(functions["collect"])[:3] != _COLLECT:
         return module
@@ -104,7 +104,10 @@ class _Rewriter:
                 case ast.Call(func=ast.Attribute(value=ast.Name("calc" | "math"))):
                     harmless = True
                 case ast.Call(func=ast.Attribute(value=holder, attr=name)):
-                    harmless = name in _PURE_METHODS or ast.unparse(holder) == "model.data"
+                    indexed = name.startswith("_indexed_")
+                    harmless = (
+                        name in _PURE_METHODS or indexed or ast.unparse(holder) == "model.data"
+                    )
                 case _:
                     harmless = not isinstance(node, ast.Call | ast.NamedExpr | ast.Lambda)
             if not harmless:

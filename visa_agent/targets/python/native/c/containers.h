@@ -96,20 +96,27 @@ APART static void renew_tables(Dict *dict, size_t size) {
     dict->room = 1L << (bits - 1), dict->shift = 64 - bits, dict->used = 0;
 }
 
-/* HASH is an expression of `key`, and SAME one of `key` and `entry->key`. */
-#define DICT_OF(Entry, Key, Value, HASH, SAME)                                                    \
+/* Whole numbers in a row, such as agents' identities, get slots in a row. */
+static inline uint64_t first_slot(Dict *dict, uint64_t hash, uint64_t offset) {
+    return ((hash >> dict->shift) + offset) & (2 * dict->room - 1);
+}
+
+static inline uint64_t next_slot(Dict *dict, uint64_t at) { return (at + 17) & (2 * dict->room - 1); }
+
+/* HASH and OFFSET are expressions of `key`, and SAME is a test of `key` and `entry->key`. */
+#define DICT_OF(Entry, Key, Value, HASH, OFFSET, SAME)                                              \
     typedef struct { Key key; Value value; bool live; } Entry;                                    \
     static inline Entry *Entry##_find(Dict *dict, Key key) {                                      \
         if (!dict->length) return 0;                                                              \
-        for (uint64_t at = (HASH) >> dict->shift; dict->slots[at]; at = (at + 1) & (2 * dict->room - 1)) { \
+        for (uint64_t at = first_slot(dict, HASH, OFFSET); dict->slots[at]; at = next_slot(dict, at)) { \
             Entry *entry = (Entry *)dict->entries + dict->slots[at] - 1;                          \
             if ((SAME) && entry->live) return entry;                                              \
         }                                                                                         \
         return 0;                                                                                 \
     }                                                                                             \
     static inline Entry *Entry##_file(Dict *dict, Key key) {                                      \
-        uint64_t at = (HASH) >> dict->shift;                                                      \
-        while (dict->slots[at]) at = (at + 1) & (2 * dict->room - 1);                             \
+        uint64_t at = first_slot(dict, HASH, OFFSET);                                             \
+        while (dict->slots[at]) at = next_slot(dict, at);                                         \
         Entry *entry = (Entry *)dict->entries + dict->used;                                       \
         dict->slots[at] = ++dict->used;                                                           \
         entry->key = key, entry->live = true;                                                     \

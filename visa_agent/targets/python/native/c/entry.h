@@ -17,9 +17,9 @@ int prepare(void *given) {
 
 APART static void *record_of(void *replication) { return ENTRY(borrow(replication))->object; }
 
-static void forget_the_run(void) {
+static void forget_the_run(bool finished) {
     memset(&globals, 0, sizeof globals);
-    empty_heap();
+    empty_heap(finished ? KEPT : 0);
     if (text_bytes) {
         memset(recent_joinings, 0, sizeof recent_joinings);
         Py_DecRef(texts);
@@ -35,6 +35,6 @@ void *simulate(void *replication) {
     if (texts && !setjmp(surrender)) record = record_of(replication);
     PyErr_Clear();
     Py_IncRef(record);
-    forget_the_run();
+    forget_the_run(record != &_Py_NoneStruct);
     return record;
 }

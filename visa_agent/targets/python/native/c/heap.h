@@ -4,7 +4,7 @@
 enum { PAGE = 16384, LARGEST_SMALL = 8192, SIZES = 27, STEP = 2 << 20, MOST_STACK = 1 << 18 };
 enum { POINTERS, NUMBERS, HANDLES, KINDS };
 enum { FREE, SMALL, LARGE, REST_OF_LARGE };
-static const size_t RESERVED = (size_t)1 << 36, FIRST_COLLECTION = 1 << 20;
+static const size_t RESERVED = (size_t)1 << 36, FIRST_COLLECTION = 1 << 20, KEPT = 40 << 20;
 
 typedef struct {
     uint8_t use, kind, size_class;
@@ -105,23 +105,26 @@ APART static void mark_stack(void) { mark_span(__builtin_frame_address(0), heap.
 APART static void collect_garbage(void) {
     __builtin_unwind_init();  /* Puts the registers on the stack. */
     for (size_t i = 0; i < heap.count; i++) memset(heap.pages[i].marks, 0, sizeof heap.pages[i].marks);
+    size_t before = heap.live;
     heap.live = 0;
     mark_stack();
     mark_globals();
     memset(heap.supplies, 0, sizeof heap.supplies);
     for (size_t i = heap.count; i--;) sweep(i);
+    /* While most of what is made survives, as in a set-up, collecting is wasted. */
+    bool growing = heap.live > before + heap.granted / 2 && heap.live < KEPT / 2;
+    heap.allowance = growing ? KEPT : FIRST_COLLECTION + 2 * heap.live;
     heap.rover[0] = heap.rover[1] = heap.granted = 0;
-    heap.allowance = FIRST_COLLECTION + 2 * heap.live;
 }
 
-/* Ends every object's life. A little memory stays mapped, as touching it anew is slow. */
-static void empty_heap(void) {
+/* Ends every object's life. `kept` bytes stay mapped, as touching memory anew is slow. */
+static void empty_heap(size_t kept) {
     for (size_t i = 0; i < heap.count; i++) memset(heap.pages[i].marks, 0, sizeof heap.pages[i].marks);
     for (size_t i = 0; i < heap.count; i++) sweep(i);
     memset(heap.supplies, 0, sizeof heap.supplies);
-    heap.rover[0] = heap.rover[1] = heap.granted = heap.waiting = 0;
+    heap.rover[0] = heap.rover[1] = heap.granted = heap.waiting = heap.live = 0;
     heap.allowance = FIRST_COLLECTION;
-    size_t kept = 8 * STEP / PAGE;
+    kept /= PAGE;
     if (heap.count > kept) {
         reserve(heap.start + kept * PAGE, (heap.count - kept) * PAGE);
         heap.count = kept;
