@@ -137,6 +137,17 @@ def gives_dicts(draw: Draws) -> list[list[tuple[int, int]]]:
     return [list(counts.items()), list(other.items()), sizes, [(same, max(counts, key=counts.get))]]
 
 
+def gives_tuples_of_any_length(draw: Draws) -> list[list[int]]:
+    tally: dict[tuple[int, ...], int] = {(): 1}
+    for _ in range(200):
+        pattern = tuple(draw.below(2) for _ in range(draw.below(4)))
+        longer = pattern
+        longer += (7,)
+        for key in (pattern, longer):
+            tally[key] = tally.get(key, 0) + 1
+    return [[*key, count] for key, count in sorted(tally.items())]
+
+
 def gives_lazy_loops(draw: Draws) -> list[float]:
     found = any(draw.chance(0.2) for _ in range(99)) and all(draw.chance(0.8) for _ in range(99))
     first = next((n for n in range(99) if draw.chance(0.1)), -1)

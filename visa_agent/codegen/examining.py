@@ -1,9 +1,10 @@
 """Checks a draft of a project and runs its trial, once: the run folder remembers the outcome."""
 
-from collections.abc import Callable
-from contextlib import closing
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 
@@ -23,7 +24,9 @@ from visa_agent.targets import TRIAL_LIMITS, TRIAL_SEED, Build, Target
 from visa_agent.targets.bodies import Fault
 from visa_agent.targets.project import write_files
 
-_DRAFTS_REMEMBERED = 12
+_FINDINGS_REMEMBERED = 24
+
+Found = TypeVar("Found", bound=BaseModel)
 
 
 class _Outcome(BaseModel):
@@ -42,20 +45,33 @@ class Examiner:
 
     def findings(self, files: dict[str, str]) -> tuple[list[Fault], list[Departure]]:
         """Its faults, and the numbers of agents that its set-up gets wrong."""
-        data = self._data()
-        hashes = {name: digest(content) for name, content in data.items()}
-        key = digest_json([__version__, self.blueprint.bound.spec.content(), files, hashes])[:32]
-        known = self.folder.recall("examined")
-        known = known if isinstance(known, dict) else {}
-        try:
-            outcome = _Outcome.model_validate(known.get(key))
-        except ValidationError:
-            outcome = self._examine(files, data)
-            latest = list((known | {key: outcome.model_dump()}).items())[-_DRAFTS_REMEMBERED:]
-            self.folder.record(examined=dict(latest))
+        outcome = self.remembered(files, _Outcome, lambda: self._examine(files))
         if outcome.ticks < TRIAL_TICKS:
             self.progress.warn(f"The model is slow, so its trial was cut to {outcome.ticks} ticks.")
         return outcome.faults, outcome.miscounts
+
+    def remembered(self, subject: object, kind: type[Found], find: Callable[[], Found]) -> Found:
+        """What was found of this subject before, with the same spec and data, or else now."""
+        hashes = {name: digest(content) for name, content in self._data().items()}
+        key = digest_json([__version__, self.blueprint.bound.spec.content(), subject, hashes])[:32]
+        known = self.folder.recall("examined")
+        known = known if isinstance(known, dict) else {}
+        try:
+            return kind.model_validate(known.get(key))
+        except ValidationError:
+            found = find()
+        latest = list((known | {key: found.model_dump()}).items())[-_FINDINGS_REMEMBERED:]
+        self.folder.record(examined=dict(latest))
+        return found
+
+    @contextmanager
+    def written(self, files: dict[str, str]) -> Iterator[Path]:
+        """A project of these files and the folder's data, for as long as the block lasts."""
+        with scratch_folder() as project:
+            write_files(project, files)
+            for name, content in self._data().items():
+                write_atomic(project / name, content)
+            yield project
 
     def _data(self) -> dict[str, bytes]:
         datasets = self.blueprint.plan.datasets
@@ -63,12 +79,9 @@ class Examiner:
         project = self.folder.project
         return {name: (project / name).read_bytes() for name in names if (project / name).is_file()}
 
-    def _examine(self, files: dict[str, str], data: dict[str, bytes]) -> _Outcome:
+    def _examine(self, files: dict[str, str]) -> _Outcome:
         self.progress.stage("Checking the code against T3 and T4")
-        with scratch_folder() as project:
-            write_files(project, files)
-            for name, content in data.items():
-                write_atomic(project / name, content)
+        with self.written(files) as project:
             faults = self.target.inspect(project, self.blueprint, self.sandbox)
             return _Outcome(faults=faults) if faults else self._trial(project)
 

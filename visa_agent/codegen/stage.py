@@ -106,6 +106,7 @@ def generate_code(
         {b.function: b for b in built.bodies} if built and built.revised_for == interface else {}
     )
     draft = writer.write(options.rounds, revised)
+    draft = draft if revised else writer.quickened(draft)
     bodies, revised_for = list(draft.bodies.values()), interface if revised else ""
     made = Built(spec=spec, plan=blueprint.plan, bodies=bodies, revised_for=revised_for)
     remember_built(folder, language, made)

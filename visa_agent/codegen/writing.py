@@ -8,6 +8,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest_json
 from visa_agent.base.progress import Progress
 from visa_agent.codegen.examining import Examiner
+from visa_agent.codegen.quickening import Quickener
 from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.llm.provider import NobodyToAsk
 from visa_agent.plan.blueprint import Blueprint
@@ -74,6 +75,30 @@ class Writer:
                 break
             drafts.append(self._try(bodies, repairs=len(drafts)))
         return min(reversed(drafts), key=lambda draft: (len(draft.faults), len(draft.to_mend)))
+
+    def quickened(self, draft: Draft) -> Draft:
+        """With any faster bodies that the model offers and that give the very same runs."""
+        quickener = Quickener(self.examiner)
+        if draft.faults or draft.listed == self.earlier:
+            return draft
+        if not (slow := quickener.slow_bodies(draft.bodies)):
+            return draft
+        self.progress.stage(f"Asking for a faster {', '.join(slow)}")
+        try:
+            offered = self._ask("visa-code/faster", {"bodies": draft.listed}, {"slow": slow}, [])
+            outcome = "No faster body was offered."
+        except (NobodyToAsk, NoUsableReply):
+            offered, outcome = {}, "There was no reply to the request for a faster body."
+        bodies = draft.bodies | {name: body for name, body in offered.items() if name in slow}
+        if bodies != draft.bodies:
+            faster = self._try(bodies, draft.repairs)
+            sound = not faster.faults and len(faster.to_mend) <= len(draft.to_mend)
+            if sound and quickener.behave_alike(draft.bodies, bodies):
+                self.progress.note("The faster bodies give the same trial runs, and are used.")
+                return faster
+            outcome = "The faster bodies did not give the same trial runs, and are not used."
+        self.progress.note(" ".join([*slow.values(), outcome]))
+        return draft
 
     def write_again(self, rounds: int) -> Draft | None:
         """From a request of its own, which shows no earlier body. None if nobody can answer."""

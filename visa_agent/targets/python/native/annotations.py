@@ -1,6 +1,7 @@
 """Reads type annotations."""
 
 import ast
+import builtins
 
 from visa_agent.targets.python.native import kinds
 from visa_agent.targets.python.native.kinds import PYTHON, Kind, Untranslatable
@@ -62,6 +63,8 @@ def _applied(module: Module, generic: ast.expr, arguments: list[ast.expr]) -> Ki
             return Kind("object", () if given == PYTHON else (given,), frozenset([found.name]))
         case Foreign(name), [ast.List(parameters), result] if name.endswith(".Callable"):
             return Kind("function", tuple(kind_of(module, one) for one in [*parameters, result]))
+        case Foreign("builtins.tuple"), [item, ast.Constant(value=builtins.Ellipsis)]:
+            return Kind("list", (kind_of(module, item),), label=kinds.FROZEN)
         case Foreign("typing.Final"), [argument]:
             return kind_of(module, argument)
         case Foreign(name), _ if container := _CONTAINERS.get(name.rpartition(".")[2]):

@@ -60,6 +60,8 @@ def operate(w: Writer, left: Value, operator: ast.operator, right: Value) -> Val
             return w.let(kind, on_ints.format(left.code, right.code))
     if name == "mul" and left.kind in (INT, BOOL):
         left, right = right, left
+    if name == "add" and kinds.FROZEN in (left.kind.label, right.kind.label):
+        left, right = (convert(w, one, kinds.common(pair)) for one in (left, right))
     match left.kind.name, name, right.kind.name:
         case "str", "add", "str":
             return w.let(STR, f"joined({left.code}, {right.code})")

@@ -15,7 +15,7 @@ class Cells:
     node: ast.ClassDef
     group: str
     stored: dict[str, str]
-    """For each variable that holds one number, truth value or text, the field that it is kept in."""
+    """For each variable that holds one number, truth value or text, the field that has it."""
     conditions: dict[str, int] = field(default_factory=dict)
     """As source, with `cell` for the cell and `self` for the model, and each one's number."""
     watched: set[str] = field(default_factory=set)

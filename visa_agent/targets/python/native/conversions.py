@@ -54,6 +54,11 @@ def convert(w: Writer, value: Value, kind: Kind) -> Value:
             return new_tuple(w, [convert(w, part, wanted) for part, wanted in parts])
         if kind.name in ("list", "dict"):
             return _container(w, value, kind)
+    if given.name == "tuple" and kind.label == kinds.FROZEN:
+        made = new_container(w, kind)
+        for part in parts_of(value):
+            add(w, made, part)
+        return made
     raise Untranslatable(f"uses {given} as {kind}")
 
 

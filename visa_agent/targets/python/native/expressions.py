@@ -176,6 +176,8 @@ def as_text(w: Writer, value: Value, form: ast.expr | None) -> Value:
     match form:
         case ast.JoinedStr([ast.Constant(str(given))]) if _FIXED_DIGITS.fullmatch(given):
             pass
+        case _ if value.kind.mentions("list"):
+            raise Untranslatable("turns a list into text")
         case _ if value.kind.mentions("float"):
             # Python would show an int that stands in a float variable as an int.
             raise Untranslatable("turns a float into text without a fixed number of digits")

@@ -19,7 +19,7 @@ class Kind:
     classes: frozenset[str] = frozenset()
     """An object is of one of these or of a subclass, or of any class if there are none."""
     label: str = ""
-    """A type variable's name."""
+    """A type variable's name, or FROZEN for a list that stands for a tuple of any length."""
 
     def __str__(self) -> str:
         name = " | ".join(sorted(self.classes)) or self.name
@@ -71,6 +71,7 @@ class Value:
     """A container that nothing else refers to, so that a converted copy can stand for it."""
 
 
+FROZEN = "frozen"
 NO_VALUE = Value("0", NONE)
 
 
@@ -110,7 +111,9 @@ def _wider(a: Kind, b: Kind) -> Kind:
             "object", parts, a.classes | b.classes if a.classes and b.classes else frozenset()
         )
     if a.name == b.name in ("list", "dict", "tuple") and len(a.parts) == len(b.parts):
-        return Kind(a.name, tuple(map(_wider, a.parts, b.parts)))
+        return Kind(a.name, tuple(map(_wider, a.parts, b.parts)), label=a.label or b.label)
+    if FROZEN in (a.label, b.label) and "tuple" in (a.name, b.name):
+        return Kind("list", (common([*a.parts, *b.parts]),), label=FROZEN)
     raise Untranslatable(f"mixes {a} with {b}")
 
 

@@ -151,9 +151,11 @@ def _other(w: Writer, name: str, given: list[ast.expr], wanted: Kind | None) -> 
             return as_text(w, w.value(shown), None)
         case "list" | "dict", []:
             return w.value(ast.List([]) if name == "list" else ast.Dict([], []), wanted)
-        case "list", [source]:
+        case "list" | "tuple", [source]:
             items = as_list(w, source, wanted)
-            return items if items.fresh and is_lazy(w, source) else copied(w, items)
+            items = items if is_lazy(w, source) else copied(w, items)
+            label = kinds.FROZEN if name == "tuple" else ""
+            return Value(items.code, Kind("list", items.kind.parts, label=label), fresh=True)
         case "dict", [source]:
             return dict_of(w, source, wanted)
         case "dict.fromkeys", [keys, *rest]:

@@ -90,7 +90,7 @@ def sorted_list(w: Writer, items: Value, keywords: list[ast.keyword]) -> Value:
     index = w.let(INT, "0").code
     with each_entry(w, order) as (position,):
         w.emit(f"{item_at(w, result, index)} = {item_at(w, items, position.code)}; {index}++;")
-    return result
+    return Value(result.code, kinds.list_of(items.kind.item), fresh=True)
 
 
 def list_method(w: Writer, node: ast.expr, items: Value, name: str, call: ast.Call) -> Value:

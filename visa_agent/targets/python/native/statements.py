@@ -140,11 +140,11 @@ def _augmented(w: Writer, node: ast.AugAssign) -> None:
         )
         target = ast.Subscript(holder, Ready(w.value(target.slice)))
     before = present(w, w.value(target))
-    if before.kind.name == "list" and isinstance(node.op, ast.Add):
+    if before.kind.name == "list" and isinstance(node.op, ast.Add) and not before.kind.label:
         receiver = target if isinstance(target, ast.Name) else Ready(before)
         w.value(ast.Call(ast.Attribute(receiver, "extend"), [node.value], []))
         assign(w, target, before)
-    elif before.kind.name in ("list", "dict", "python"):
+    elif before.kind.name in ("list", "dict", "python") and not before.kind.label:
         raise Untranslatable(f"changes {before.kind} in place with an operator")
     else:
         assign(w, target, operate(w, before, node.op, w.value(node.value)))

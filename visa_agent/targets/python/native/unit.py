@@ -105,12 +105,16 @@ class Unit:
             return so_far
         if kind == kinds.FLOAT:
             return f"mixed({so_far}, float_bits({code}))"
+        if kind.label == kinds.FROZEN and kind.item in (kinds.BOOL, kinds.INT, kinds.STR):
+            return f"mixed_items({so_far}, {code}, sizeof({self.c_type(kind.item)}))"
         by_identity = kind.present.name == "object" and self.has_identity(kind.present)
         if not (by_identity or kind.numeric or kind.present in (kinds.STR, kinds.NOTHING)):
             raise Untranslatable(f"uses {kind} as a key")
         return f"mixed({so_far}, (uint64_t){code})"
 
     def _same(self, kind: Kind, a: str, b: str) -> str:
+        if kind.name == "list":
+            return f"same_items({a}, {b}, sizeof({self.c_type(kind.item)}))"
         if kind.name != "tuple":
             return f"{a} == {b}"
         parts = (self._same(part, f"{a}.p{i}", f"{b}.p{i}") for i, part in enumerate(kind.parts))

@@ -53,7 +53,7 @@ def economical(source: bytes | ast.Module, in_columns: bool = False) -> ast.Modu
         return module
     rewriter = _Rewriter(functions)
     functions["collect"].body = rewriter.block(functions["collect"].body, in_columns)
-    if rewriter.columns:
+    if in_columns:
         module.body += ast.parse("\n".join([_COLUMN_SUPPORT, *rewriter.columns])).body
     for name, value in rewriter.pure.items():
         functions[name].body = rewriter.shared([_at(functions[name].body[-1], ast.Return(value))])
@@ -177,6 +177,10 @@ class _Rewriter:
                 )
                 assert isinstance(noting, ast.Expr)
                 return noting.value
+            case [_, _, value, ast.Constant("list[int]" | "list[float]" as kind)]:
+                code, zero = ("d", "0.0") if "float" in kind else ("q", "0")
+                packing = f"array({code!r}, [_item + {zero} for _item in {ast.unparse(value)}])"
+                call.args[2] = ast.parse(packing, mode="eval").body
         return call
 
     def shared(self, statements: list[ast.stmt]) -> list[ast.stmt]:

@@ -80,6 +80,19 @@ typedef struct { Count length, used, room, changes; int shift; uint32_t *slots; 
 static inline Dict *new_dict(void) { return allocate(sizeof(Dict), POINTERS); }
 static inline uint64_t mixed(uint64_t hash, uint64_t word) { return ((hash >> 29 ^ hash) + word) * 0x9E3779B97F4A7C15; }
 
+static uint64_t mixed_items(uint64_t hash, List *list, size_t size) {
+    for (Count i = 0; i < list->length; i++) {
+        uint64_t item = 0;
+        memcpy(&item, list->items + i * size, size);
+        hash = mixed(hash, item + 1);
+    }
+    return hash;
+}
+
+static bool same_items(List *a, List *b, size_t size) {
+    return a->length == b->length && !memcmp(a->items, b->items, a->length * size);
+}
+
 static inline uint64_t float_bits(double value) {
     uint64_t bits;
     value = ordered(value) + 0.0;
