@@ -209,8 +209,11 @@ class Search:
         whole = self.best[choice]
         smaller = {choice - {name}: name for name in sorted(choice)}
         fits = self._measure(smaller, 1)
+        idle = {smaller[one] for one, fit in fits.items() if fit.could_match(whole)}
+        if len(idle) > 1 and self._as_good([choice - idle], whole):
+            choice -= idle
         for name in [smaller[one] for one in sorted(fits, key=lambda one: fits[one].distance)]:
-            if self._as_good([choice - {name}], whole):
+            if name in choice and self._as_good([choice - {name}], whole):
                 choice -= {name}
         return choice
 

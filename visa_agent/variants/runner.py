@@ -17,7 +17,6 @@ from visa_agent.experiments.journal import Journal, open_journal
 from visa_agent.experiments.replication import Crashed, Order, Result
 from visa_agent.sandbox import Limits, Sandbox, scratch_folder
 from visa_agent.targets.project import fingerprint, project_files, write_files
-from visa_agent.variants.patch import Unfit
 from visa_agent.variants.switches import PREFIX, Parts, Switchboard, parts_of
 from visa_agent.variants.version import Version
 
@@ -39,11 +38,14 @@ def write_project(version: Version, folder: RunFolder, project: Path) -> None:
         shutil.copy(path, copy)
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Build:
     board: Switchboard
     folder: RunFolder
     fingerprint: str
+    versions: int
+    runs: int = 0
+    """Made so far. A build that keeps being used is worth compiling."""
 
 
 @dataclass
@@ -140,9 +142,9 @@ class VariantRunner:
                     sent[switched] = name, order
                     yield switched
 
-        with self._experiment(build).running(
-            orders(), len(wanted) + self.runs_ahead, self._relay
-        ) as results:
+        build.runs += len(wanted)
+        work = build.runs + self.runs_ahead * build.versions // len(self._parts)
+        with self._experiment(build).running(orders(), work, self._relay) as results:
             for result in results:
                 name, order = sent.pop(result.order)
                 for parameter in [*result.record.get("parameters", ())]:
@@ -164,15 +166,22 @@ class VariantRunner:
     def _builds_for(
         self, frame: str, versions: list[Version], failed: dict[str, VisaError]
     ) -> Iterator[tuple[_Build, set[str]]]:
+        """The builds that are there already, and one more for the versions that none holds."""
+
+        def is_held(version: Version, build: _Build) -> bool:
+            return build.board.settings(self._parts[version.digest]) is not None
+
+        for build in self._builds[frame]:
+            if held := {one.digest for one in versions if is_held(one, build)}:
+                versions = [one for one in versions if one.digest not in held]
+                yield build, held
         if not versions:
             return
         names = {version.digest for version in versions}
-        for build in self._builds[frame]:
-            if all(build.board.settings(self._parts[name]) is not None for name in names):
-                yield build, names
-                return
+        builds, expected = self._builds[frame], self._frames[frame]
+        lacking = [one for one in expected if not any(is_held(one, build) for build in builds)]
         try:
-            build = self._build(frame, self._frames[frame])
+            build = self._build(frame, lacking + versions)
         except VisaError:
             # They are too many for one plan, or one of them does not compile.
             for version in versions:
@@ -180,13 +189,12 @@ class VariantRunner:
                     yield self._build(frame, [version]), {version.digest}
                 except VisaError as error:
                     failed[version.digest] = error
-                    self._frames[frame] = [one for one in self._frames[frame] if one != version]
+                    expected = self._frames[frame]
+                    self._frames[frame] = [one for one in expected if one.digest != version.digest]
         else:
             yield build, names
 
     def _build(self, frame: str, versions: list[Version]) -> _Build:
-        if not versions:
-            raise Unfit(["there is nothing to build"])
         board = Switchboard(versions[0], [self._parts[one.digest] for one in versions])
         model = board.model()
         folder = RunFolder(self._scratch / model.digest)
@@ -195,8 +203,10 @@ class VariantRunner:
         folder.record(target=model.target.name)
         if isinstance(self._template.place, Sandbox):
             model.target.program(folder.project, self._template.place, self._relay)
-        self._builds[frame].insert(0, _Build(board, folder, fingerprint(folder.project)))
-        return self._builds[frame][0]
+        self._builds[frame].append(
+            _Build(board, folder, fingerprint(folder.project), len(set(versions)))
+        )
+        return self._builds[frame][-1]
 
     def _filed(self, name: str, order: Order) -> Order:
         return replace(order, options=(*order.options, f"version {name}"))

@@ -2,15 +2,15 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from itertools import count
+from dataclasses import dataclass, replace
+from itertools import count, product
 from typing import Any
 
 from visa_agent.base.files import digest_json
 from visa_agent.plan.functions import RANDOM
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve import resolve
-from visa_agent.spec.bound import Mode
+from visa_agent.spec.bound import BoundSpec, Mode
 from visa_agent.targets.bodies import Body, hooks
 from visa_agent.variants.branches import BRANCHED
 from visa_agent.variants.patch import Unfit
@@ -49,6 +49,8 @@ class Parts:
     expressions: list[str]
     steps: list[str]
     bodies: dict[str, str]
+    grants: frozenset[tuple[str, str, str]]
+    """T3, by observer, owner and symbol. A build may grant more than a version needs."""
 
 
 def parts_of(version: Version) -> Parts:
@@ -61,15 +63,27 @@ def parts_of(version: Version) -> Parts:
         entry[field] = None
     steps = [step | {"step": ""} for step in content.pop("steps") if step["rows"]]
     bodies = {name: version.code(name) for name in version.bodies}
+    bound = version.blueprint.bound
+    grants = {(a.name, b.name, one.label) for (a, b), seen in bound.grants.items() for one in seen}
     frame = [
         content,
-        version.permissions,
+        [(one.single, one.variable_quantity) for one in bound.agents],
+        [(one.endogenous, one.heterogeneous) for one in bound.variables],
+        [
+            [
+                sorted((v.owner.name, v.label) for v in written)
+                for written in (one.self_writes, one.external_writes)
+            ]
+            for one in bound.functions
+        ],
         [step for step in steps if step["mode"] == Mode.ASYNCHRONOUS],
         [str(measure.expression.type) for measure in version.blueprint.measures],
         sorted(hooks(version.blueprint, version.bodies)),
         None if version.target.language in BRANCHED else bodies,
     ]
-    return Parts(digest_json(frame), expressions, [*map(json.dumps, steps)], bodies)
+    return Parts(
+        digest_json(frame), expressions, [*map(json.dumps, steps)], bodies, frozenset(grants)
+    )
 
 
 class Switchboard:
@@ -83,6 +97,7 @@ class Switchboard:
             name: list(dict.fromkeys(one.bodies[name] for one in members)) for name in first.bodies
         }
         self._steps = list(dict.fromkeys(step for one in members for step in one.steps))
+        self._grants = frozenset(grant for one in members for grant in one.grants)
         self._usual_steps = members[0].steps
         self._reorders = any(one.steps != self._usual_steps for one in members)
 
@@ -92,6 +107,8 @@ class Switchboard:
 
     def settings(self, parts: Parts) -> list[str] | None:
         """The NAME=VALUEs that make the build that version. None if it lacks one of its parts."""
+        if not parts.grants <= self._grants:
+            return None
         wanted = [*parts.expressions, *(parts.bodies[name] for name in self._bodies)]
         settings = []
         for (name, pool), text in zip(self._choices(), wanted, strict=True):
@@ -106,6 +123,18 @@ class Switchboard:
 
     def _numbers(self, steps: list[str]) -> str:
         return json.dumps([self._steps.index(step) + 1 for step in steps], separators=(",", ":"))
+
+    def _granting_all(self) -> BoundSpec:
+        bound = self._first.blueprint.bound
+        grants = {
+            (observer, owner): [
+                one
+                for one in bound.variables
+                if one.owner is owner and (observer.name, owner.name, one.label) in self._grants
+            ]
+            for observer, owner in product(bound.agents, repeat=2)
+        }
+        return replace(bound, grants=grants)
 
     def model(self) -> Version:
         """With no setting given, it is the first version."""
@@ -123,7 +152,7 @@ class Switchboard:
             content["steps"] = [json.loads(one) | {"step": next(labels)} for one in self._steps]
         content["extra_parameters"] += [{"name": n, "type": t, "value": v} for n, t, v in added]
         # Each version was held to its own spec. No one spec describes them all.
-        blueprint, problems = resolve(Plan.model_validate(content), first.blueprint.bound)
+        blueprint, problems = resolve(Plan.model_validate(content), self._granting_all())
         if not is_whole(blueprint):
             raise Unfit(problems)
         blueprint.step_order = _STEP_ORDER if self._reorders else ""
