@@ -1,9 +1,10 @@
 """The trial tells a slow model from one that hangs. Its clock is scripted here."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pytest
 
+from tests.experiments.ponds import POND
 from visa_agent.codegen import trial
 from visa_agent.experiments.replication import Crashed
 from visa_agent.sandbox import Limits
@@ -41,3 +42,12 @@ def test_a_model_that_ends_is_no_fault(seconds_for, ticks, runner):
 def test_a_hang_is_a_fault(from_tick, runner):
     with pytest.raises(Crashed):
         trial.try_scenarios(runner(lambda n: 1e9 if n >= from_tick else 0.1), ["a"])
+
+
+@pytest.mark.parametrize("target", ["python", "mesa"])
+def test_a_trial_ends_when_its_time_is_spent(target, tmp_path, monkeypatch):
+    pytest.importorskip("mesa")
+    monkeypatch.setattr(trial, "_GLANCE_SECONDS", 0.0)
+    monkeypatch.setattr(trial, "_TRIAL_SECONDS", 0.0)
+    (outcome,) = replace(POND, ticks=500).build(tmp_path, target).recall("examined").values()
+    assert outcome["ticks"] <= 2

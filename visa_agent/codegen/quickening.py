@@ -59,7 +59,7 @@ class Quickener:
         groups = [one.collection for one in classes if not one.single]
         groups += [group.name for one in classes for group in one.groups]
         whole = re.compile(rf"\.(?:{'|'.join(groups)})\b(?!\.(?!all\b))")
-        return any(
+        return bool(groups) and any(
             whole.search(bodies[function].code)
             for function in self.examiner.blueprint.methods
             if function in bodies

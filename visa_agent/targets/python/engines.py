@@ -40,6 +40,8 @@ ENGINES = (NATIVE, MYPYC)
 """Each is tried if those before it cannot take the project."""
 
 _START = [*PYTHON, str(compiler.SCRIPTS / "start.py")]
+# What an interpreted run costs beyond a native one before its first tick.
+_COPYING_SECONDS = 0.004
 _TIMED_SECONDS = 0.5
 _TIMED_SCENARIOS = 4
 _REFUSAL = "refusal.txt"
@@ -144,17 +146,17 @@ class _Builder:
             for one in self._trials
         )
         # Replications share the cores, whereas a build uses little more than one.
-        return a_run * math.ceil(build.runs / cores()) > engine.worth_seconds
+        return (a_run + _COPYING_SECONDS) * math.ceil(build.runs / cores()) > engine.worth_seconds
 
     def _compile(self, engine: Engine, sources: dict[str, bytes]) -> dict[str, bytes]:
         compiler.c_compiler()
         self._progress.stage("Compiling the model (once for each version of its code)")
         try:
             files = engine.compile(sources, self._sandbox)
+            if self._trials:
+                self._require_same_results(engine, files)
         except compiler.Rejected as reason:
             return {_REFUSAL: str(reason).encode()}
-        if self._trials:
-            self._require_same_results(engine, files)
         return files
 
     def _require_same_results(self, engine: Engine, files: dict[str, bytes]) -> None:
@@ -166,7 +168,10 @@ class _Builder:
         if [one.results for one in repeated] != [one.results for one in self._trials]:
             raise NotCompilable("a compiled trial run did not give the interpreter's results")
         if engine is NATIVE and not any(one.timing.native for one in repeated):
-            raise NotCompilable("it catches an exception, or has whole numbers beyond 64 bits")
+            raise compiler.Rejected(
+                "C left every trial run to the interpreter, as it does where an exception is "
+                "caught or a whole number passes 64 bits"
+            )
 
     def _try(self, program: Program, ticks: Sequence[int] = ()) -> list[_Trial]:
         """Nothing if the model cannot run: the real run will say why."""

@@ -197,6 +197,9 @@ def _record(simulate: Simulate, run: Any, file: str, request: dict[str, Any]) ->
     clock = _Clock(run, request.get("seconds"))
     try:
         record = simulate(run)
+    except _CutShort as stop:
+        about = {"format_version": 1, "scenario": run.scenario, "seed": run.seed}
+        record = about | {"steps": stop.args[0], "stopped_by": "trial", "outputs": [], "series": {}}
     finally:
         run.on_tick = None
     if record is None:
@@ -235,6 +238,10 @@ def _want(keep: str, only: list[str] | None) -> bool:
     return measures.NEVER in series
 
 
+class _CutShort(BaseException):
+    """Ends a timed run that reads `at_most` only when it starts, as a Mesa model's does."""
+
+
 class _Clock:
     """Reports progress now and then, and cuts a timed run short when its CPU time is spent."""
 
@@ -243,7 +250,7 @@ class _Clock:
         # Under a CPU limit the process clock moves in steps of 4 ms; the thread clock stays fine.
         self._started = time.thread_time()
         self._next_look = time.monotonic() + self._pause()
-        self._horizon = 0
+        self._horizon, self._told = 0, False
         run.on_tick = self._tick
 
     def _pause(self) -> float:
@@ -259,8 +266,10 @@ class _Clock:
             pause = self._pause()
             self._next_look = time.monotonic() + pause
             print(f"tick {t} of {min(horizon, self._run.at_most or horizon)}", flush=True)
+            if pause <= 0 and self._told:
+                raise _CutShort(t)
             if pause <= 0:
-                self._run.at_most = t
+                self._run.at_most, self._told = t, True
 
     def timing(self) -> dict[str, float]:
         return {"seconds": self._spent(), "horizon": self._horizon}
