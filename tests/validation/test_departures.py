@@ -79,6 +79,7 @@ def test_a_widened_bound_cannot_pass_without_a_reason(pond, cli):
         ("agents/fish.py", "+= self.meal", "+= 4.0", "[f1: meal] never reads meal"),
         ("initialisation.py", "40", "44", "the set-up makes 44"),
         ("config.py", "0.5", "0.6", "ran with 0.6, where the plan has 0.5"),
+        ("collectors.py", "f.weight", "f.meal", "makes total other than the plan gives"),
         ("model.py", ">= 12", ">= 6", "ran for 6 ticks"),
     ],
 )

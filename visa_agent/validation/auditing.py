@@ -6,6 +6,10 @@ from typing import Any
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
+from visa_agent.base.plurals import listed
+from visa_agent.base.progress import Progress
+from visa_agent.experiments.batch import Experiment
+from visa_agent.experiments.replication import Order
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.fidelity import Departure, plan_departures, unexcused
 from visa_agent.plan.fidelity.counts import count_departures
@@ -16,11 +20,12 @@ from visa_agent.plan.fidelity.reading import Reading
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve import resolve
 from visa_agent.scoring import Verdict
-from visa_agent.scoring.records import RunRecord
+from visa_agent.scoring.records import RunRecord, parse_record
 from visa_agent.spec.binding import bind
 from visa_agent.spec.formats import read_spec
 from visa_agent.targets import load_target, views, watching
 from visa_agent.targets.fidelity import body_departures, unused_parts
+from visa_agent.variants import open_version, running_variants
 from visa_agent.variants.version import body_files, edited_files, is_whole
 
 
@@ -28,12 +33,18 @@ from visa_agent.variants.version import body_files, edited_files, is_whole
 class Audit:
     """It hears of each run before the run is cut down to what T8 reads."""
 
-    folder: RunFolder
+    experiment: Experiment
     plan: Plan
+    _first: dict[str, RunRecord] = field(default_factory=dict)
     _runs: list[RunRecord] = field(default_factory=list)
     _filled: set[str] = field(default_factory=set)
 
+    @property
+    def folder(self) -> RunFolder:
+        return self.experiment.folder
+
     def note(self, run: RunRecord) -> None:
+        self._first.setdefault(run.scenario, run)
         self._filled |= {
             name for name, one in run.series.items() if any(map(_is_filled, one.values))
         }
@@ -56,16 +67,42 @@ class Audit:
             written, unread = {}, [f"The bodies were not held to the spec: {error}."]
         language, bodies = target.language, {name: body.code for name, body in written.items()}
         in_runs = [*count_departures(Reading(blueprint), self._runs), *self._in_runs(blueprint)]
+        unlike = [] if in_runs else self._unlike_the_plan()
+        in_runs += unlike or []
         departures = excused(misfits, stated_exceptions(self.plan)) + plan_departures(blueprint)
         departures += body_departures(blueprint, bodies, language, in_runs)
         warnings = [*unread, *unused_parts(blueprint, bodies, language), *self._silences(blueprint)]
         holding = body_files(blueprint, target).values()
-        if others := [name for name in edited_files(self.folder) if name.lower() not in holding]:
-            warnings.append(
-                f"{', '.join(others)}: edited by hand. Outside the bodies, only the parameters, "
-                "the horizon and the numbers of agents can be held to the spec."
-            )
+        others = [name for name in edited_files(self.folder) if name.lower() not in holding]
+        if others and unlike is None:
+            warnings.append(f"{listed(others)}: edited by hand, and not held to the plan.")
         return departures, warnings
+
+    def _unlike_the_plan(self) -> list[Departure] | None:
+        """What edits outside the bodies did: the same bodies in fresh files should run alike."""
+        if not edited_files(self.folder):
+            return []
+        try:
+            base, found = open_version(self.folder), []
+            where = self.experiment
+            with running_variants(
+                self.folder, base, where.batch, where.place, where.limits, Progress()
+            ) as runner:
+                orders = [Order(run.scenario, run.seed) for run in self._first.values()]
+                for _, result in runner.run((base, order) for order in orders):
+                    if result.error:
+                        return None
+                    planned, ours = parse_record(result.record), self._first[result.order.scenario]
+                    found += [
+                        name for name, one in planned.series.items() if ours.series.get(name) != one
+                    ]
+        except VisaError:
+            return None
+        message = (
+            f"An edit outside the bodies, in {listed(edited_files(self.folder))}, makes "
+            f"{listed(dict.fromkeys(found), 6)} other than the plan gives"
+        )
+        return [Departure("project", "edit", message)] if found else []
 
     def _in_runs(self, blueprint: Blueprint) -> Iterator[Departure]:
         horizon = views.horizon(blueprint)

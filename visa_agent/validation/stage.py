@@ -7,7 +7,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import FORMAT_VERSION, RunFolder
 from visa_agent.base.progress import Progress
-from visa_agent.experiments.batch import Batch, run_batch, scenario_names
+from visa_agent.experiments.batch import Batch, Experiment, run_batch, scenario_names
 from visa_agent.experiments.cautions import outdated
 from visa_agent.experiments.cluster import Cluster
 from visa_agent.experiments.data import bound_columns, unbound_data
@@ -105,7 +105,7 @@ def validate(
     criteria = [criterion.model_dump() for criterion in plan.criteria]
     trees = [tree for one in criteria for check in checks_of(one) for tree in trees_of(check)]
     data = bound_columns(folder, plan)
-    audit = Audit(folder, plan)
+    audit = Audit(Experiment(folder, "", batch, sandbox, limits), plan)
     with spooled_runs(paths, names_in(*trees), audit.note) as runs:
         verdicts = score(criteria, runs, data=data, missing=missing)
     departures, doubts = audit.findings()
