@@ -10,6 +10,7 @@ from tests.validation.pond import FEED, POND, fed_by
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.codegen.existing_spec import adopt
+from visa_agent.experiments.data import files_at_hand
 from visa_agent.llm import Conversation
 from visa_agent.llm.provider import NobodyToAsk
 from visa_agent.plan.stage import make_plan
@@ -28,7 +29,9 @@ def planned(tmp_path, replies):
     folder, provider = RunFolder(tmp_path / "run"), ScriptedProvider(replies)
     adopt(POND.spec(), tmp_path / "toy.md", folder)
     conversation = Conversation(provider, folder, Progress())
-    blueprint = make_plan(POND.spec(), check_spec(POND.spec()), folder, conversation, Progress())
+    spec = POND.spec()
+    files = files_at_hand(spec, folder, [])
+    blueprint = make_plan(spec, check_spec(spec), folder, conversation, Progress(), files)
     return blueprint.plan.stops[0].condition, provider.requests
 
 

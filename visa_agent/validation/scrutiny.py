@@ -49,7 +49,7 @@ class Validator:
             validation = self._scored()
         if asked.seconds:
             validation = self._measured(validation, asked)
-        if asked.strengthen and conversation and validation.strength:
+        if asked.strengthen and conversation and validation.strength and validation.seeds:
             validation = self._strengthened(validation, validation.strength, asked, conversation)
         validation = replace(validation, second_opinion=opinion)
         validation.store(self.folder)

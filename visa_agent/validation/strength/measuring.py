@@ -97,14 +97,17 @@ def measure_strength(
     """As many faults as there is time for, up to `most`. Runs are kept for the next call."""
     deadline = monotonic() + seconds
     base = open_version(folder)
-    faults = faults_of(base)
+    faults, strengthened = faults_of(base), bool(added_rows(folder, base.plan))
+    if strengthened:
+        # The figure then rests on those that were held out.
+        faults.sort(key=lambda fault: not fault.held_out)
     planted = [(fault, fault.planted_in(base)) for fault in faults[:most]]
     versions = {one.digest: (fault, one) for fault, one in planted if one}
     seeds = range(batch.seeds.start, batch.seeds.start + max(len(batch.seeds), FEWEST_SEEDS))
     strength = Strength(
         planted=len(faults) - len(planted) + len(versions),
         seeds=len(seeds),
-        strengthened=bool(added_rows(folder, base.plan)),
+        strengthened=strengthened,
     )
     progress.stage(f"Measuring T8's strength on {len(versions)} planted faults")
     bounded = replace(limits, wall_seconds=min(limits.wall_seconds, max(seconds, 1)))

@@ -49,7 +49,7 @@ def strengthen(
     progress: Progress,
 ) -> list[str] | None:
     """The IDs of the rows that were added. None if nobody could be asked."""
-    if not strength.survivors:
+    if not strength.survivors and len(strength.outcomes) == strength.planted:
         return []
     base = open_version(folder)
     source = read_text(folder.source, MAX_STORED_BYTES) if folder.source.exists() else ""
