@@ -98,6 +98,8 @@ class Host:
         gc.set_threshold(100_000, 50, 50)
 
     def serve(self, requests: int) -> None:
+        with suppress(Exception):
+            _read_data_once(self._main.DATA_FOLDER)
         gc.freeze()
         _flush()
         turns = os.dup(0)
@@ -184,6 +186,19 @@ class Host:
     def _start_afresh(self, options: list[str]) -> NoReturn:
         flags = sys.orig_argv[: sys.orig_argv.index(__file__)]
         os.execv(sys.executable, [*flags, self._script, *options])
+
+
+def _read_data_once(folder: Path) -> None:
+    """Each run is given a new copy of the rows, which is quicker than checking the file again."""
+    datasets: Any = sys.modules["runtime.datasets"]
+    columns, read_table = sys.modules["data.loaders"].COLUMNS, datasets.read_table
+    files, tables = datasets.DataFiles(folder, {}, columns), {}
+    for name in columns:
+        with suppress(Exception):
+            tables[files.find(name)] = marshal.dumps(files.rows(name))
+    datasets.read_table = lambda path, *rest: (
+        marshal.loads(tables[path]) if path in tables else read_table(path, *rest)
+    )
 
 
 def _flush() -> None:
