@@ -58,9 +58,10 @@ def _incomplete(rule: Rule, context: Context) -> Iterator[Finding]:
         if problem.table in rule.needs:
             message = f"Part of {problem.table} could not be read. {problem.message}"
             finding = context.undecided(place(problem.table), message, "Mend the table's layout.")
-            finding.line = problem.line
+            finding.line, finding.file = problem.line, problem.file
             yield finding
 
 
 def _distinct(findings: Iterable[Finding]) -> list[Finding]:
-    return list({(f.table, f.index, f.column, f.line, f.message): f for f in findings}.values())
+    keyed = {(f.table, f.index, f.column, f.file, f.line, f.message): f for f in findings}
+    return list(keyed.values())

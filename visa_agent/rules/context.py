@@ -115,6 +115,7 @@ class Context:
             severity=severity,
             row=label,
             line=row.line if row else None,
+            file=row.file if row else "",
             message=message,
             fix=fix,
             related=list({(p.table, p.index, p.column): p for p in related}.values()),

@@ -48,9 +48,9 @@ def _rule(rule: RuleResult, path: Path | str, source: list[str]) -> Iterator[str
 def _finding(
     finding: Finding, mark: str, path: Path | str, source: list[str], indent: str
 ) -> Iterator[str]:
-    position = f" ({Path(path).name}:{finding.line})" if finding.line else ""
+    position = f" ({finding.file or Path(path).name}:{finding.line})" if finding.line else ""
     yield f"{indent}{mark}{_cell(finding)}{position}: {finding.message}"
-    if finding.line and finding.line <= len(source):
+    if finding.line and not finding.file and finding.line <= len(source):
         excerpt = " ".join(source[finding.line - 1].split())
         cut = "…" if len(excerpt) > MAX_EXCERPT else ""
         yield f"{indent}  {finding.line} | {excerpt[:MAX_EXCERPT]}{cut}"
@@ -71,13 +71,13 @@ def _stops(blocker: Blocker) -> str:
 def render_github(report: CheckReport, path: Path | str) -> str:
     """Workflow commands, which GitHub shows beside the lines of a pull request."""
     lines = [
-        _annotation("error", path, f.line, f"{rule.id} {f.severity.upper()}: {rule.name}", _told(f))
+        _annotation("error", path, f, f"{rule.id} {f.severity.upper()}: {rule.name}", _told(f))
         for rule in report.rules
         for f in rule.findings
     ]
-    lines += (_annotation("warning", path, f.line, f.code, _told(f)) for f in report.warnings)
+    lines += (_annotation("warning", path, f, f.code, _told(f)) for f in report.warnings)
     lines += (
-        _annotation("notice", path, b.line, f"Blocker: {b.name}", f"{b.reason} {_stops(b)}")
+        _annotation("notice", path, b, f"Blocker: {b.name}", f"{b.reason} {_stops(b)}")
         for b in report.blockers
     )
     return "\n".join([*lines, f"Checked {_escape(str(path))}. {summary(report)}"])
@@ -87,8 +87,9 @@ def _told(finding: Finding) -> str:
     return f"{_cell(finding)}: {finding.message}\nFix: {finding.fix}"
 
 
-def _annotation(level: str, path: Path | str, line: int | None, title: str, message: str) -> str:
-    properties = {"file": Path(path).as_posix(), "line": str(line or 1), "title": title}
+def _annotation(level: str, path: Path | str, at: Finding | Blocker, title: str, message: str) -> str:
+    file = Path(path).parent / at.file if at.file else Path(path)
+    properties = {"file": file.as_posix(), "line": str(at.line or 1), "title": title}
     listed = ",".join(
         f"{name}={_escape(value).replace(':', '%3A').replace(',', '%2C')}"
         for name, value in properties.items()

@@ -7,6 +7,7 @@ from pydantic import Field
 from visa_agent.spec.model import Record
 
 Status = Literal["pass", "fail", "blocked"]
+_INCLUDED = "The included file that `line` is in, from the spec's folder. Empty for the spec itself."
 
 
 class Place(Record):
@@ -27,6 +28,7 @@ class Finding(Place):
     )
     row: str = Field(default="", description="The row as people refer to it, such as `f5`.")
     line: int | None = None
+    file: str = Field(default="", description=_INCLUDED)
     message: str
     fix: str
     related: list[Place] = Field(
@@ -50,6 +52,7 @@ class Blocker(Record):
     functions: list[str] = Field(description="The functions that cannot run without it.")
     criteria: list[str] = Field(description="The T8 rows that cannot be scored without it.")
     line: int | None = None
+    file: str = Field(default="", description=_INCLUDED)
 
 
 class CheckReport(Record):

@@ -35,6 +35,8 @@ class Row(Record):
     extra: list[ExtraCell] = []
     # Where the row stands in the file that it was read from.
     line: SkipJsonSchema[int | None] = Field(default=None, exclude=True)
+    # That file, from the spec's folder, if it is one that the spec includes.
+    file: SkipJsonSchema[str] = Field(default="", exclude=True)
 
 
 class AgentRow(Row):
@@ -225,6 +227,7 @@ class Note(Record):
     section: str
     text: str
     line: SkipJsonSchema[int | None] = Field(default=None, exclude=True)
+    file: SkipJsonSchema[str] = Field(default="", exclude=True)
 
 
 class ReadingProblem(Record):
@@ -235,6 +238,11 @@ class ReadingProblem(Record):
     )
     line: int | None
     message: str
+    file: str = ""
+
+    def told(self) -> str:
+        where = f"{self.file}, " * bool(self.file) + f"line {self.line}: "
+        return where * bool(self.line) + self.message
 
 
 class Spec(Record):
@@ -261,6 +269,10 @@ class Spec(Record):
     reading_problems: SkipJsonSchema[list[ReadingProblem]] = Field(default=[], exclude=True)
     # By table code, the fields of the protocol for which the file had no column.
     absent_columns: SkipJsonSchema[dict[str, list[str]]] = Field(default={}, exclude=True)
+
+    def located(self) -> list[Row | Note | ReadingProblem]:
+        """Every part that knows where it stands in the file."""
+        return [part for _, held in self if isinstance(held, list) for part in held]
 
     def content(self) -> dict[str, Any]:
         """What the spec says, without line numbers or empty cells: fit for hashing and equality."""

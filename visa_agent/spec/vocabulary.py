@@ -21,6 +21,7 @@ _MODES = {
     Mode.ASYNCHRONOUS: r"async(?:h|hronous(?:ly)?)?",
 }
 CATEGORIES = ("Environment", "Space", "Decision-maker", "Passive")
+DERIVATIONS = ("Direct", "Estimated", "Computed", "Assumed")
 BENCHMARK_KINDS = ("Data", "Qualitative", "Theoretical")
 
 

@@ -16,7 +16,7 @@ _VOCABULARIES = {
     ("T5", "collection"): ("Survey", "Administrative", "Sensor", "Experimental", "Computational"),
     ("T5", "preprocessing"): ("None", "Selected", "Aggregated", "Transformed"),
     ("T5", "availability"): ("Open", "Restricted", "Private"),
-    ("T6a", "derivation"): ("Direct", "Estimated", "Computed", "Assumed"),
+    ("T6a", "derivation"): vocabulary.DERIVATIONS,
     ("T8", "level"): ("Agent level", "Model level", "Output level"),
 }
 
@@ -28,8 +28,9 @@ def unread(context: Context) -> Iterator[Finding]:
             severity="warning",
             table=problem.table,
             line=problem.line,
+            file=problem.file,
             message=problem.message,
-            fix="Mend the layout there. The text is kept as a note.",
+            fix="Mend it if it is part of the spec. The rules did not see it.",
         )
 
 

@@ -68,29 +68,49 @@ _FORMS: dict[str, tuple[Callable[[str], Spec], Callable[[Spec], str]]] = {
 
 def read_spec(path: Path) -> Spec:
     """Read a spec in the form that its extension names, or else that its content suggests."""
-    if path.suffix.lower() in (".pdf", ".docx") and path.is_file():
-        raise VisaError(f"{path} is a document, not a spec. To start from it, give it to --from.")
+    if path.suffix.lower() == ".pdf" and path.is_file():
+        raise VisaError(
+            f"{path} is a PDF, whose tables cannot be read exactly. Name the Word or LaTeX file "
+            "that it was made from, or to start from a description, give it to --from."
+        )
     text = read_text(path, MAX_SPEC_BYTES)
     suggested = _sniff(text)
     named = _FORMS.get(path.suffix.lower(), (suggested,))[0]
     try:
-        spec = named(text)
+        spec = _parse_file(named, text, path)
         if not _has_tables(spec) and suggested is not named:
-            spec = other if _has_tables(other := suggested(text)) else spec
+            spec = other if _has_tables(other := _parse_file(suggested, text, path)) else spec
     except VisaError as error:
         raise VisaError(f"{path}: {error}") from None
+    return require_tables(spec, path)
+
+
+def _parse_file(parse: Callable[[str], Spec], text: str, path: Path) -> Spec:
+    if parse is not parse_latex:
+        return parse(text)
+    from visa_agent.spec.formats.latex_files import Spliced
+
+    whole = Spliced(text, path, MAX_SPEC_BYTES)
+    return whole.locate(parse(whole.text))
+
+
+def require_tables(spec: Spec, path: Path) -> Spec:
     if not _has_tables(spec):
-        cause = "".join(f" Line {p.line}: {p.message}" for p in spec.reading_problems[:1] if p.line)
+        cause = "".join(f" {problem.told()}" for problem in spec.reading_problems[:1])
         raise VisaError(
-            f"{path} holds no VISA table (T1 to T8) in Markdown, LaTeX or JSON.{cause} "
+            f"{path} holds no VISA table (T1 to T8).{cause} "
             "To write a spec from a model's description, use `visa-agent author --from FILE`."
         )
     return spec
 
 
+def can_write(path: Path) -> bool:
+    return path.suffix.lower() in _FORMS
+
+
 def write_spec(spec: Spec, path: Path) -> None:
     """Write a spec in the form that the extension names."""
-    if path.suffix.lower() not in _FORMS:
+    if not can_write(path):
         raise VisaError(f"{path} must end in .md, .json or .tex, which says what to write.")
     write_atomic(path, _FORMS[path.suffix.lower()][1](spec))
 

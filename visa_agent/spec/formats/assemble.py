@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from visa_agent.spec.formats.blocks import (
     CAPTION_LEVEL,
     MAX_NESTING,
+    NOT_FOLLOWED,
     Block,
     Formula,
     Grid,
@@ -15,12 +16,14 @@ from visa_agent.spec.formats.blocks import (
     Literal,
     Prose,
 )
-from visa_agent.spec.formats.equations import introduced, written_inline
+from visa_agent.spec.formats.contents import completed_header, table_by_content
+from visa_agent.spec.formats.equations import introduced, laid_out, written_inline
 from visa_agent.spec.formats.names import name_key, tables_named
-from visa_agent.spec.formats.recognise import Likeness, Match, recognise
+from visa_agent.spec.formats.recognise import Likeness, Match, recognise, sensing_header
 from visa_agent.spec.formats.rows import RowReader, add_termination_logic
 from visa_agent.spec.model import Equation, Note, ReadingProblem, Spec
-from visa_agent.spec.table_definitions import TABLES, Table
+from visa_agent.spec.roster import Roster
+from visa_agent.spec.table_definitions import Table
 
 NOTES_HEADING = re.compile(r"Notes(?: on (.+))?", re.DOTALL)
 _LOGIC = re.compile(r"(?:- )?(?:Termination|Stop) logic ?[:.=—–] ?(.+)", re.DOTALL | re.IGNORECASE)
@@ -79,7 +82,7 @@ def _sort_out_captions(blocks: list[Block]) -> Iterator[Block]:
             yield Heading(block.text, CAPTION_LEVEL, block.line)
             yield from [block] if block.text.endswith(".") else []
         else:
-            yield block
+            yield from (isinstance(block, Grid) and laid_out(block)) or [block]
 
 
 def _is_caption(text: str) -> bool:
@@ -110,6 +113,7 @@ class _Assembly:
         self._reader: RowReader | None = None
         self._agents: set[str] = set()
         self._agents_indexed = 0
+        self._roster: Roster | None = None
         self._settled: dict[str, list[str] | None] = {}
         """For each table that has a clear match None, else the header of its first weak one."""
         self._announced: dict[str, tuple[Table, int]] = {}
@@ -138,10 +142,10 @@ class _Assembly:
                 self._formula(block)
             elif isinstance(block, Inclusion):
                 self._note(block.source, block.line)
+                self._problem("", block.line, f"{block.source} {NOT_FOLLOWED}")
             elif isinstance(block, ReadingProblem):
                 in_table = self._reader and (block.line or 0) <= last_row
                 self._problem(self._section if in_table else "", block.line, block.message)
-        self._report_inclusions([block for block, _ in placed if isinstance(block, Inclusion)])
         self._close_announced()
 
     def _heading(self, heading: Heading, place: _Place, following: Block | None) -> None:
@@ -192,11 +196,22 @@ class _Assembly:
         clear = match and match.likeness is Likeness.CLEAR
         if reader and grid.headless and not clear:
             reader.read(grid.rows)
+        elif not clear and (by_content := self._match_content(grid)):
+            self._read_table(grid, place, by_content)
         elif match and self._accepts(match, grid):
             self._read_table(grid, place, match)
         else:
             self._note("\n".join(row.as_text() for row in grid.rows), grid.line)
             self._report_stray(grid, match, reader.table if reader and fits else None)
+
+    def _match_content(self, grid: Grid) -> Match | None:
+        """Only a table that no headings identify, and only grids that share the first's header."""
+        start = sensing_header(grid, 0)
+        table = table_by_content(Grid(grid.rows[start:]), self._names_agent)
+        header = grid.rows[start].cells
+        if table is None or self._settled.setdefault(table.code, header) != header:
+            return None
+        return Match(table, Likeness.WEAK, start, len(header))
 
     def _accepts(self, match: Match, grid: Grid) -> bool:
         if match.likeness is Likeness.WEAK:
@@ -228,11 +243,13 @@ class _Assembly:
                 self._note(" ".join(filter(None, row.cells)), row.line)
         if table.code == "T3" and re.fullmatch("observed.*observer", name_key(header.cells[0])):
             self._problem("T3", header.line, "T3 is read with observers as rows. Transpose it.")
-        is_group = self._is_level if table.group == "level" else self._agent_in
-        self._reader = RowReader(self.spec, table, header.cells, is_group)
+        is_group = self._is_level if table.group == "level" else self._names_agent
+        rows = grid.rows[match.header_index + 1 :]
+        headings = completed_header(table, header.cells, rows)
+        self._reader = RowReader(self.spec, table, headings, is_group)
         if table.group and place.heading:
             self._reader.group = self._label or self._group_of(place.heading.text, place, table)
-        self._reader.read(grid.rows[match.header_index + 1 :])
+        self._reader.read([row for row in rows if headings == header.cells or row.cells != header.cells])
 
     def _group_of(self, heading: str, place: _Place, table: Table) -> str:
         """The group that a heading gives to the grid below it."""
@@ -251,19 +268,20 @@ class _Assembly:
             names = (row.name, row.set, f"{row.name} {row.set}", f"{row.set} {row.name}")
             self._agents |= {name_key(name) for name in names if name.strip()}
             self._agents_indexed += 1
+            self._roster = None
 
     def _agent_in(self, label: str) -> bool:
         return name_key(label) in self._agents
 
+    def _names_agent(self, label: str) -> bool:
+        """Also in short or among other words, as in "Env. $E$" and "Sheep variables"."""
+        self._roster = self._roster or Roster(self.spec.agents or [])
+        is_short = len(label.split()) <= _MOST_WORDS_IN_GROUP + 1
+        return self._agent_in(label) or (is_short and bool(self._roster.known(label)))
+
     @staticmethod
     def _is_level(label: str) -> bool:
         return name_key(label) in _LEVELS
-
-    def _report_inclusions(self, inclusions: list[Inclusion]) -> None:
-        if any(table.rows(self.spec) is None for table in TABLES):
-            for inclusion in inclusions:
-                message = f"{inclusion.source} is not followed. If it holds a table, paste it here."
-                self._problem("", inclusion.line, message)
 
     def _close_announced(self) -> None:
         """A heading with no table under it: empty if the text says so, else a problem."""

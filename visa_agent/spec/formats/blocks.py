@@ -9,6 +9,7 @@ MAX_NESTING = 50
 MAX_COLUMNS = 2000
 CAPTION_LEVEL = 8
 """Captions and bold lines rank below every real heading."""
+NOT_FOLLOWED = "is not followed. If it holds part of the spec, paste that here."
 
 
 class Literal(str):

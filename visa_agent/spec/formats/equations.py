@@ -2,7 +2,7 @@
 
 import re
 
-from visa_agent.spec.formats.blocks import Formula
+from visa_agent.spec.formats.blocks import Formula, Grid
 from visa_agent.spec.model import Equation
 
 _NUMBER = r"[A-Z]?\.?\d+(?:\.\d+)?[a-z]?"
@@ -66,6 +66,14 @@ def introduced(text: str, formula: Formula) -> Equation | None:
         provenance=provenance[1] if provenance else "",
         line=formula.line,
     )
+
+
+def laid_out(grid: Grid) -> list[Formula]:
+    """The equations in a table that only sets each beside its number, as is the way in Word."""
+    rows = ((" ".join(filter(None, row.cells)), row.line) for row in grid.rows)
+    found = [(_TRAILING.fullmatch(text), line) for text, line in rows]
+    formulas = [Formula(one[1], one[2], line) for one, line in found if one]
+    return formulas if len(formulas) == len(found) else []
 
 
 def written_inline(text: str, line: int) -> Equation | None:

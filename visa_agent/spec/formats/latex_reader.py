@@ -1,4 +1,4 @@
-"""LaTeX to blocks. Nothing in the file is run, and no other file is opened."""
+"""LaTeX to blocks. Nothing in the file is run, and here no other file is opened."""
 
 import re
 from collections.abc import Iterator, Sequence

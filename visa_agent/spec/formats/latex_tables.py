@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from visa_agent.spec.formats.blocks import (
     CAPTION_LEVEL,
+    NOT_FOLLOWED,
     Block,
     Grid,
     GridRow,
@@ -60,6 +61,9 @@ class _Tabular:
                 self.faults.append(ReadingProblem(table="", line=node.line, message=node.text))
             else:
                 self._cells[-1].append(node)
+            if command == "input":
+                message = f"\\input {NOT_FOLLOWED}"
+                self.faults.append(ReadingProblem(table="", line=node.line, message=message))
         self._end_row()
 
     def _end_part(self, command: str) -> None:

@@ -11,6 +11,8 @@ EXTRA_PREFIX = "Extra: "
 LOGIC = "termination_logic"
 """Stands in for a field: the paper prints the spec's termination logic as a column of T7b."""
 
+REMARKS = {"note", "comment", "remark", "description"}
+
 _TITLES = {
     "T1": "agent type, agent type and role, entity",
     "T2": "agent variable, state variable",

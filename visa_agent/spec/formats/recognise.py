@@ -10,6 +10,7 @@ from visa_agent.spec.table_definitions import BY_CODE, TABLES, Table
 _HEADER_WITHIN = 4
 """A title or a row of spanning labels may stand above the header."""
 SPANNING_LABELS = {"", "observed", "observedagent", "activeagent", "passiveagent"}
+_SPANNING = {*SPANNING_LABELS, "active", "passive", "observedactive", "observedpassive"}
 
 
 class Likeness(IntEnum):
@@ -33,16 +34,16 @@ def recognise(grid: Grid, announced: tuple[Table, ...]) -> Match | None:
     best: Match | None = None
     for index, row in enumerate(grid.rows[:_HEADER_WITHIN]):
         # Further down, "Observer" is a row for an agent of that name, as NetLogo has one.
-        titles_above = not any(any(above.cells[1:]) for above in grid.rows[:index])
+        titles_above = all(_only_spans(above.cells) for above in grid.rows[:index])
         if titles_above and _is_sensing_corner(row.cells[0]):
-            return Match(sensing, Likeness.CLEAR, _sensing_header(grid, index), 1)
+            return Match(sensing, Likeness.CLEAR, sensing_header(grid, index), 1)
         match = _match_header(row, index, announced)
         if match and (best is None or match.likeness > best.likeness):
             best = match
         if best and best.likeness is Likeness.CLEAR:
             return best
     if sensing in announced and len(grid.rows[0].cells) > 1:
-        return Match(sensing, Likeness.WEAK, _sensing_header(grid, 0), 1)
+        return Match(sensing, Likeness.WEAK, sensing_header(grid, 0), 1)
     return best
 
 
@@ -72,11 +73,17 @@ def _likeness(table: Table, shared: int, known_share: float, announced: bool) ->
     return Likeness.PARTIAL if shared >= 3 and known_share >= 0.75 else None
 
 
+def _only_spans(cells: list[str]) -> bool:
+    """A title, or labels such as "Observed (active)" beside an empty corner."""
+    spanning = not cells[0] and _SPANNING.issuperset(map(name_key, cells[1:]))
+    return spanning or not any(cells[1:])
+
+
 def _is_sensing_corner(cell: str) -> bool:
     return not isinstance(cell, Literal) and name_key(cell).startswith(("observer", "observing"))
 
 
-def _sensing_header(grid: Grid, start: int) -> int:
+def sensing_header(grid: Grid, start: int) -> int:
     """The row that names the observed types, below any row of labels such as "Observed"."""
     while start < min(len(grid.rows) - 1, _HEADER_WITHIN):
         labels, corner = grid.rows[start].cells[1:], grid.rows[start + 1].cells[0]

@@ -8,6 +8,7 @@ from visa_agent.spec.formats.blocks import GridRow, Literal
 from visa_agent.spec.formats.names import (
     EXTRA_PREFIX,
     LOGIC,
+    REMARKS,
     match_columns,
     name_key,
     required_fields,
@@ -16,7 +17,6 @@ from visa_agent.spec.model import Note, ReadingProblem, SensingCell, Spec
 from visa_agent.spec.table_definitions import Table
 
 _PLACEHOLDER = re.compile(r"[-–—.… ]*|\(?(?:none|empty|n/?a)\)?\.?", re.IGNORECASE)
-_REMARKS = {"note", "comment", "remark", "description"}
 _LONG_FORM = (("observed", "observedagent"), ("variable", "observedvariable", "attribute", "read"))
 # A row that stops short of these has lost nothing that a rule reads.
 _SAFELY_OMITTED = {"ref", "description", "value_source"}
@@ -31,7 +31,7 @@ def is_agent_heading(heading: str) -> bool:
     """Whether a heading of T3 names an observed agent type, rather than another kind of column."""
     if isinstance(heading, Literal):
         return True
-    reserved = {*_REMARKS, *_LONG_FORM[0], "provenance", "sourceline"}
+    reserved = {*REMARKS, *_LONG_FORM[0], "provenance", "sourceline"}
     return not heading.startswith(EXTRA_PREFIX) and name_key(heading) not in reserved
 
 
