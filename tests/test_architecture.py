@@ -20,7 +20,7 @@ LAYERS = [
     ["authoring", "codegen"],
     ["experiments"],
     ["targets"],
-    ["plan"],
+    ["plan", "spec_files"],
     ["sources", "llm", "sandbox", "rules"],
     ["spec", "datafiles"],
     ["runtime", "scoring"],

@@ -27,6 +27,7 @@ from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.sources import Source, read_sources
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
+from visa_agent.spec_files import open_spec
 from visa_agent.targets.project import fingerprint
 from visa_agent.validation.against import seek_agreement
 from visa_agent.validation.concluding import Conclusion, conclude
@@ -56,7 +57,7 @@ def start_from(
     if bool(sources) + (spec is not None) + (example is not None) != 1:
         raise VisaError("Give exactly one of --from SOURCE, --spec SPEC and --example NAME.")
     if spec is not None:
-        return Start(folder_for(spec, output), provider, (read_spec(spec), spec))
+        return Start(folder_for(spec, output), provider, (open_spec(spec), spec))
     if example is not None:
         bundled = open_example(example)
         folder = RunFolder(output or authoring.default_folder([Path(example)]))

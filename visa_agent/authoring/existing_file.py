@@ -18,8 +18,9 @@ from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
 from visa_agent.rules import check_spec
 from visa_agent.sources import read_sources
-from visa_agent.spec.formats import read_spec, to_markdown, write_spec
+from visa_agent.spec.formats import can_write, to_markdown, write_spec
 from visa_agent.spec.model import Spec
+from visa_agent.spec_files import open_spec
 
 Assistance = AbstractContextManager[tuple[RunFolder, Conversation]]
 """Entered only when there is something to ask, so a sound spec needs no provider."""
@@ -29,7 +30,7 @@ def repair_file(
     path: Path, sources: Sequence[Path], assistance: Assistance, progress: Progress, rounds: int
 ) -> tuple[Path, str]:
     """The new file beside it, or the original if nothing changed, and an account for the user."""
-    spec = read_spec(path)
+    spec = open_spec(path)
     source = read_sources(sources).text if sources else None
     if check_spec(spec).all_pass:
         return path, f"{path} needs no repair."
@@ -38,8 +39,9 @@ def repair_file(
         write_history(folder, History(rounds=repaired.rounds))
     if not repaired.changes:
         return path, f"{path} is unchanged: {describe_repair(repaired)}"
-    content = _serialise(repaired.spec, path.suffix)
-    target = free_path(path.with_stem(f"{path.stem}.repaired"), content)
+    suffix = path.suffix if can_write(path) else ".md"
+    content = _serialise(repaired.spec, suffix)
+    target = free_path(path.with_name(f"{path.stem}.repaired{suffix}"), content)
     write_atomic(target, content)
     diff = _diff(spec, repaired.spec, path, target)
     diff_path = free_path(target.with_suffix(".diff"), diff.encode())
@@ -50,7 +52,7 @@ def repair_file(
 def review_file(
     path: Path, sources: Sequence[Path], assistance: Assistance, progress: Progress
 ) -> list[Advice]:
-    spec = read_spec(path)
+    spec = open_spec(path)
     source = read_sources(sources)
     with assistance as (_, conversation):
         for warning in source.warnings:

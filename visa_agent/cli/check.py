@@ -19,6 +19,7 @@ from visa_agent.commands.check import Check
 from visa_agent.rules import render_github, render_text
 from visa_agent.rules.checked_file import CheckedFile
 from visa_agent.spec.formats import MAX_SPEC_BYTES
+from visa_agent.spec_files import is_document
 
 Format = Literal["text", "json", "github"]
 
@@ -89,7 +90,8 @@ def _show(checked: CheckedFile, form: Format, spaced: bool) -> None:
         show(render_github(checked, path))
     else:
         # A pipe can be read only once, so its findings come without their lines.
-        source = read_text(path, MAX_SPEC_BYTES) if path.is_file() else None
+        has_lines = path.is_file() and not is_document(path)
+        source = read_text(path, MAX_SPEC_BYTES) if has_lines else None
         show(render_text(checked, path, source) + "\n" * spaced)
     if checked.advice is not None:
         from visa_agent.authoring.review import render_review

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from visa_agent.rules.checked_file import CheckedFile
 
 _MOST_FINDINGS = 40
-_SHOWN = {"code", "severity", "table", "row", "column", "line", "message", "fix"}
+_SHOWN = {"code", "severity", "table", "row", "column", "file", "line", "message", "fix"}
 
 
 @dataclass(frozen=True)
@@ -117,9 +117,9 @@ def _checked(path: Path) -> CheckedFile:
     try:
         from visa_agent.rules import check_spec
         from visa_agent.rules.checked_file import CheckedFile
-        from visa_agent.spec.formats import read_spec
+        from visa_agent.spec_files import open_spec
 
-        return CheckedFile.model_construct(**dict(check_spec(read_spec(path))), path=path)
+        return CheckedFile.model_construct(**dict(check_spec(open_spec(path))), path=path)
     finally:
         if was_collecting:
             gc.enable()

@@ -52,11 +52,11 @@ class Code(Coding, Sandboxed, Command["CodeOutcome"]):
     def perform(self, progress: Progress) -> CodeOutcome:
         from visa_agent.codegen.existing_spec import adopt, folder_for
         from visa_agent.codegen.stage import generate_code, require_consistent
-        from visa_agent.spec.formats import read_spec
+        from visa_agent.spec_files import open_spec
         from visa_agent.variants.revision import revise
 
         path, options = Path(self.spec), self.code_options()
-        spec = read_spec(path)
+        spec = open_spec(path)
         require_consistent(spec, str(path), self.partial)
         folder, sandbox = folder_for(path, optional_path(self.folder)), self.sandbox()
         with self.conversing(folder, progress) as conversation:

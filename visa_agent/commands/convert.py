@@ -21,16 +21,18 @@ class Convert(Command[list[str]]):
 
     def perform(self, progress: Progress) -> list[str]:
         """Gives the parts that could not be read."""
-        from visa_agent.spec.formats import export_spec, read_spec
+        from visa_agent.spec.formats import export_spec
+        from visa_agent.spec_files import open_spec
 
         spec, output = Path(self.spec), Path(self.output)
-        parsed = read_spec(spec)
+        parsed = open_spec(spec)
         for problem in parsed.reading_problems:
-            progress.warn(f"{spec}{f':{problem.line}' * bool(problem.line)}: {problem.message}")
+            file = spec.parent / problem.file if problem.file else spec
+            progress.warn(f"{file}{f':{problem.line}' * bool(problem.line)}: {problem.message}")
         remedy = "add --force (from a program, set overwrite)"
         written = export_spec(parsed, output, self.overwrite, remedy)
         progress.note(f"Wrote {output}." if written else f"{output} already holds this spec.")
-        return [f"line {p.line}: " * bool(p.line) + p.message for p in parsed.reading_problems]
+        return [problem.told() for problem in parsed.reading_problems]
 
     def account(self, result: list[str]) -> Account:
         return Account("", files={"spec": Path(self.output)})

@@ -36,7 +36,9 @@ Folder = Annotated[StrPath, Option("A run folder.", "DIR", flags=(), lock="write
 NewFolder = Annotated[
     StrPath | None, Option("The run folder. By default, in visa-runs/.", "DIR", OUTPUT)
 ]
-SpecFile = Annotated[StrPath, Option("A spec in Markdown, JSON or LaTeX.", "SPEC", flags=())]
+SpecFile = Annotated[
+    StrPath, Option("A spec in Markdown, JSON, LaTeX, Word, Excel or HTML.", "SPEC", flags=())
+]
 Sources = Annotated[
     Paths,
     Option(

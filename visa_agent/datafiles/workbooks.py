@@ -74,7 +74,9 @@ def _new(content: bytes, name: str, with_scripts: bool) -> _Pages:
 
     if "xl/workbook.xml" not in archive_members(content, name):
         raise VisaError(f"{name} is not an Excel workbook. Unpack it, or save it as .xlsx or CSV.")
-    values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, rich_text=with_scripts)
+    values = openpyxl.load_workbook(
+        io.BytesIO(content), read_only=True, data_only=True, rich_text=with_scripts
+    )
     written = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
     for page, source in zip(values.worksheets, written.worksheets, strict=True):
         yield page.title, page.sheet_state == "visible", _calculated(page, source, name)

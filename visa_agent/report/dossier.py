@@ -23,6 +23,7 @@ from visa_agent.rules import CheckReport, check_spec
 from visa_agent.scoring.records import RunRecord
 from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
+from visa_agent.spec_files import open_spec
 from visa_agent.targets.bodies import Fault, Hook
 from visa_agent.validation.stage import Validation
 
@@ -107,7 +108,7 @@ def stored(kind: type[Part]) -> Callable[[Path], Part]:
 
 
 def read_spec_alone(path: Path) -> Dossier:
-    spec = read_spec(path)
+    spec = open_spec(path)
     return Dossier(path.name, spec=spec, check=check_spec(spec))
 
 

@@ -9,7 +9,7 @@ from visa_agent.rules.context import Context, listing
 from visa_agent.rules.report import Blocker
 from visa_agent.rules.validation_objects import validated
 from visa_agent.spec.bound import AgentType, Function, Output, Variable
-from visa_agent.spec.model import DataRow, FunctionRow, InputRow
+from visa_agent.spec.model import DataRow, FunctionRow, InputRow, Row
 from visa_agent.spec.tokens import Kind, tokenise
 from visa_agent.spec.words import cited_ids, plain_id, without_math, without_remarks
 
@@ -82,7 +82,7 @@ def find_blockers(context: Context) -> list[Blocker]:
         return []
     reach = _Reach(context)
     blockers = [reach.data_blocker(row) for row in closed]
-    for name, reason, functions, line in libraries:
+    for name, reason, functions, row in libraries:
         criteria = reach.criteria(list(functions))
         ids = _ids(functions)
         blockers.append(
@@ -92,24 +92,25 @@ def find_blockers(context: Context) -> list[Blocker]:
                 reason=reason,
                 functions=ids,
                 criteria=criteria,
-                line=line,
+                line=row.line,
+                file=row.file,
             )
         )
     return blockers
 
 
-def _closed_libraries(context: Context) -> Iterator[tuple[str, str, list[Function], int | None]]:
+def _closed_libraries(context: Context) -> Iterator[tuple[str, str, list[Function], Row]]:
     known = context.functions_by_id
     for row in context.spec.dependencies:
         if is_closed(row.availability):
             functions = [
                 f for name in cited_ids(row.functions, known, "f") for f in known.get(name, ())
             ]
-            yield row.name, f"Its availability is {row.availability}.", functions, row.line
+            yield row.name, f"Its availability is {row.availability}.", functions, row
     for library in named_libraries(context):
         if library.evidence:
-            line = library.functions[0].row.line
-            yield library.name, f"The spec calls it {library.evidence}.", library.functions, line
+            first = library.functions[0].row
+            yield library.name, f"The spec calls it {library.evidence}.", library.functions, first
 
 
 def _ids(functions: list[Function]) -> list[str]:
@@ -203,4 +204,5 @@ class _Reach:
             functions=_ids(functions),
             criteria=self.criteria([*functions, *missing], name),
             line=record.line,
+            file=record.file,
         )

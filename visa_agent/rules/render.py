@@ -87,7 +87,9 @@ def _told(finding: Finding) -> str:
     return f"{_cell(finding)}: {finding.message}\nFix: {finding.fix}"
 
 
-def _annotation(level: str, path: Path | str, at: Finding | Blocker, title: str, message: str) -> str:
+def _annotation(
+    level: str, path: Path | str, at: Finding | Blocker, title: str, message: str
+) -> str:
     file = Path(path).parent / at.file if at.file else Path(path)
     properties = {"file": file.as_posix(), "line": str(at.line or 1), "title": title}
     listed = ",".join(

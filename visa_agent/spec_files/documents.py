@@ -76,7 +76,9 @@ def _unread_parts(spec: Spec) -> Iterator[ReadingProblem]:
         for table in TABLES
         for number, row in enumerate(table.rows(spec) or (), start=1)
     ]
-    texts += [("", f"The text under {note.section or 'the title'}", note.text) for note in spec.notes]
+    texts += [
+        ("", f"The text under {note.section or 'the title'}", note.text) for note in spec.notes
+    ]
     for code, where, text in texts:
         for kind in dict.fromkeys(GAP_MARK.findall(text)):
             if code or kind not in _ILLUSTRATIONS:

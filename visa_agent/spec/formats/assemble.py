@@ -249,7 +249,9 @@ class _Assembly:
         self._reader = RowReader(self.spec, table, headings, is_group)
         if table.group and place.heading:
             self._reader.group = self._label or self._group_of(place.heading.text, place, table)
-        self._reader.read([row for row in rows if headings == header.cells or row.cells != header.cells])
+        self._reader.read(
+            [row for row in rows if headings == header.cells or row.cells != header.cells]
+        )
 
     def _group_of(self, heading: str, place: _Place, table: Table) -> str:
         """The group that a heading gives to the grid below it."""

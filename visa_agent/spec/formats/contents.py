@@ -65,7 +65,9 @@ def table_by_content(grid: Grid, names_agent: Callable[[str], bool]) -> Table | 
     for code, signs in _SIGNS.items():
         is_wide = len(header.cells) >= min(len(required_fields(BY_CODE[code])) - 1, 6)
         if is_wide and len(_telling_columns(code, header.cells, rows)) == len(signs):
-            named = match_columns(BY_CODE[code], completed_header(BY_CODE[code], header.cells, rows))
+            named = match_columns(
+                BY_CODE[code], completed_header(BY_CODE[code], header.cells, rows)
+            )
             if _ESSENTIAL[code] <= named.keys():
                 return BY_CODE[code]
     return None

@@ -83,7 +83,9 @@ class Spliced:
     def _read(self, found: re.Match[str], open_files: tuple[Path, ...]) -> list[tuple[Path, str]]:
         beside = open_files[-1].parent
         if found["packages"]:
-            own = (self._find([f"{one.strip()}.sty"], beside) for one in found["packages"].split(","))
+            own = (
+                self._find([f"{one.strip()}.sty"], beside) for one in found["packages"].split(",")
+            )
             files = [one for one in own if one and one.is_relative_to(self._root)]
         else:
             name = (found["name"] or found["bare"] or found["imported"]).strip(' "')

@@ -48,7 +48,9 @@ def read_sheet(title: str, numbered: Sequence[tuple[int, list[str]]]) -> Iterato
 def _stands_apart(row: GridRow, grid: list[GridRow], after_gap: bool) -> bool:
     """`Eq. (1) | x = y` and `Termination logic | c1 or c2`, under a table that is wider."""
     is_marked = row.cells[0].lower().startswith(("eq", "(", "termination", "stop", "note"))
-    return bool(grid) and len(grid[0].cells) > 3 and len(row.cells) == 2 and (after_gap or is_marked)
+    return (
+        bool(grid) and len(grid[0].cells) > 3 and len(row.cells) == 2 and (after_gap or is_marked)
+    )
 
 
 def _is_label(row: GridRow) -> bool:
