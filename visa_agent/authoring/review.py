@@ -69,7 +69,8 @@ def _misplaced(reply: Review, spec: Spec, source: str) -> list[str]:
 def _locate(spec: Spec, field: str, number: int) -> tuple[str, str, int | None]:
     if not number:
         return table_code(field), "", None
-    line = None if field == LOGIC else getattr(spec, field)[number - 1].line
+    row = None if field == LOGIC else getattr(spec, field)[number - 1]
+    line = row.line if row and not row.file else None
     return table_code(field), row_label(field, rows_of(spec, field)[number - 1]), line
 
 

@@ -7,9 +7,7 @@ from pydantic import Field
 from visa_agent.spec.model import Record
 
 Status = Literal["pass", "fail", "blocked"]
-_INCLUDED = (
-    "The included file that `line` is in, from the spec's folder. Empty for the spec itself."
-)
+_INCLUDED = "The included file that `line` is in, from the spec's folder, or else empty."
 
 
 class Place(Record):

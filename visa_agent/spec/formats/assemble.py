@@ -81,8 +81,10 @@ def _sort_out_captions(blocks: list[Block]) -> Iterator[Block]:
         elif isinstance(block, Prose) and any(grid_at[:1]) and _is_caption(block.text):
             yield Heading(block.text, CAPTION_LEVEL, block.line)
             yield from [block] if block.text.endswith(".") else []
+        elif isinstance(block, Grid) and (formulas := laid_out(block)):
+            yield from formulas
         else:
-            yield from (isinstance(block, Grid) and laid_out(block)) or [block]
+            yield block
 
 
 def _is_caption(text: str) -> bool:

@@ -78,21 +78,21 @@ def completed_header(table: Table, header: list[str], rows: Sequence[GridRow]) -
     known = match_columns(table, header)
     if _ESSENTIAL.get(table.code, set()) <= known.keys():
         return header
-    telling = _telling_columns(table.code, header, rows, known)
-    placed = {f: at for f, at in known.items() if at not in telling.values()} | telling
+    telling = _telling_columns(table.code, header, rows)
+    unnamed = {
+        f: at for f, at in telling.items() if at not in known.values() and _is_open(header[at])
+    }
+    placed = unnamed | known
     placed |= _between(required_fields(table), placed, header)
     renamed = {at: table.heading(f) for f, at in placed.items() if known.get(f) != at}
     return [renamed.get(at, heading) for at, heading in enumerate(header)]
 
 
-def _telling_columns(
-    code: str, header: list[str], rows: Sequence[GridRow], known: dict[str, int] | None = None
-) -> dict[str, int]:
+def _telling_columns(code: str, header: list[str], rows: Sequence[GridRow]) -> dict[str, int]:
     sample = [row.cells for row in rows if len(row.cells) >= len(header) and any(row.cells[1:])]
     found = {}
     for field, test in _SIGNS[code].items():
-        likeliest = [known[field]] if known and field in known else []
-        for at in (*likeliest, *range(len(header))):
+        for at in range(len(header)):
             if _mostly([cells[at] for cells in sample[:_SAMPLE]], test):
                 found[field] = at
                 break

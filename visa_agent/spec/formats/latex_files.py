@@ -119,7 +119,7 @@ class Spliced:
         if self._inclusions > MAX_INCLUSIONS or self._room < 0 or depth > MAX_NESTING:
             raise VisaError(
                 f"what it includes is past the limit of {MAX_INCLUSIONS} files, "
-                f"{self._limit // MEGABYTE} MB or {MAX_NESTING} levels. Check the spec's part alone."
+                f"{self._limit // MEGABYTE} MB or {MAX_NESTING} levels. Leave some out."
             )
 
     def _skip(self, found: re.Match[str], reason: str) -> list[tuple[Path, str]]:

@@ -8,7 +8,13 @@ from typing import Any
 from visa_agent.spec.formats.assemble import NOTES_HEADING, is_plain_prose, is_title
 from visa_agent.spec.formats.blocks import Block, Formula, Grid, GridRow, Heading, Literal, Prose
 from visa_agent.spec.formats.equations import introduced, lead_in
-from visa_agent.spec.formats.names import EXTRA_PREFIX, match_columns, name_key, tables_named
+from visa_agent.spec.formats.names import (
+    EXTRA_PREFIX,
+    match_columns,
+    name_key,
+    required_fields,
+    tables_named,
+)
 from visa_agent.spec.formats.recognise import SPANNING_LABELS
 from visa_agent.spec.formats.rows import bare_number, is_agent_heading, is_placeholder
 from visa_agent.spec.model import Equation, Spec
@@ -146,7 +152,8 @@ def _grid(
     # The provenance closes the row, after the columns that the protocol does not name.
     cut = len(fields) - ("provenance" in fields)
     header = [table.heading(field) for field in fields]
-    header[cut:cut] = [_open_heading(table, column) for column in open_columns]
+    has_gaps = not set(required_fields(table)).issubset(fields)
+    header[cut:cut] = [_open_heading(table, column, has_gaps) for column in open_columns]
     lines = [GridRow(header)]
     above = None
     for row in rows:
@@ -162,13 +169,14 @@ def _grid(
     return Grid(lines)
 
 
-def _open_heading(table: Table, column: _OpenColumn) -> str:
+def _open_heading(table: Table, column: _OpenColumn, has_gaps: bool) -> str:
+    """Where a column of the protocol is absent, an unmarked one could be taken for it."""
     is_extra, heading, _ = column
     reserved = match_columns(table, [heading]) or name_key(heading) in SPANNING_LABELS
     if not is_extra:
         plain = is_agent_heading(heading) and not reserved
         return heading if plain else Literal(heading)
-    marked = reserved or table.code == "T3" or heading.startswith(EXTRA_PREFIX)
+    marked = reserved or has_gaps or table.code == "T3" or heading.startswith(EXTRA_PREFIX)
     return EXTRA_PREFIX + heading if marked else heading
 
 
