@@ -92,6 +92,12 @@ def test_a_project_that_was_edited_is_held_to_the_spec(pond, cli, file, old, new
     assert finished.code == 1 and said in finished.out
 
 
+def test_a_criterion_that_was_mistyped_is_named(pond, cli):
+    edit(pond.plan, "100 < x", "100 <<< x")
+    finished = cli("validate", pond.root, "--seeds", 3)
+    assert finished.code == 1 and "[criterion v1: plan]" in finished.out
+
+
 def test_what_never_happens_is_warned_of(tmp_path, cli):
     rows = [{"function": "f1"}, {"function": "f2", "condition": "weight > 9000"}]
     outputs = {"total": "mean(f.weight for f in Fish if f.weight < 0)"}

@@ -12,7 +12,7 @@ from visa_agent.experiments.batch import Experiment
 from visa_agent.experiments.replication import Order
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.fidelity import Departure, plan_departures, unexcused
-from visa_agent.plan.fidelity.counts import count_departures
+from visa_agent.plan.fidelity.counts import count_departures, promised_count
 from visa_agent.plan.fidelity.departure import excused, stated_exceptions
 from visa_agent.plan.fidelity.facts import constant_value, default_values, is_number
 from visa_agent.plan.fidelity.limits import same
@@ -66,43 +66,54 @@ class Audit:
         except ValueError as error:
             written, unread = {}, [f"The bodies were not held to the spec: {error}."]
         language, bodies = target.language, {name: body.code for name, body in written.items()}
-        in_runs = [*count_departures(Reading(blueprint), self._runs), *self._in_runs(blueprint)]
-        unlike = [] if in_runs else self._unlike_the_plan()
-        in_runs += unlike or []
+        reading = Reading(blueprint)
+        fresh = (
+            self._fresh_runs() if edited_files(self.folder) or self._lacks_counts(reading) else []
+        )
+        in_runs = list(self._in_runs(blueprint)) or list(self._unlike(fresh or []))
+        in_runs += count_departures(reading, [*self._runs, *(fresh or [])])
         departures = excused(misfits, stated_exceptions(self.plan)) + plan_departures(blueprint)
         departures += body_departures(blueprint, bodies, language, in_runs)
         warnings = [*unread, *unused_parts(blueprint, bodies, language), *self._silences(blueprint)]
         holding = body_files(blueprint, target).values()
         others = [name for name in edited_files(self.folder) if name.lower() not in holding]
-        if others and unlike is None:
+        if others and fresh is None:
             warnings.append(f"{listed(others)}: edited by hand, and not held to the plan.")
         return departures, warnings
 
-    def _unlike_the_plan(self) -> list[Departure] | None:
-        """What edits outside the bodies did: the same bodies in fresh files should run alike."""
-        if not edited_files(self.folder):
+    def _lacks_counts(self, reading: Reading) -> bool:
+        """Projects of the first release do not record their numbers of agents."""
+        made = [agent for agent in reading.blueprint.classes if agent.made_by_bodies]
+        is_promised = any(promised_count(reading, agent) for agent in made)
+        return is_promised and not any(run.populations for run in self._runs)
+
+    def _fresh_runs(self) -> list[RunRecord] | None:
+        """Of the same bodies in newly generated files, one for each scenario. None if they fail."""
+        if not self._first:
             return []
+        where, orders = self.experiment, [Order(r.scenario, r.seed) for r in self._first.values()]
         try:
-            base, found = open_version(self.folder), []
-            where = self.experiment
-            with running_variants(
-                self.folder, base, where.batch, where.place, where.limits, Progress()
-            ) as runner:
-                orders = [Order(run.scenario, run.seed) for run in self._first.values()]
-                for _, result in runner.run((base, order) for order in orders):
-                    if result.error:
-                        return None
-                    planned, ours = parse_record(result.record), self._first[result.order.scenario]
-                    found += [
-                        name for name, one in planned.series.items() if ours.series.get(name) != one
-                    ]
+            base = open_version(self.folder)
+            arguments = (where.batch, where.place, where.limits, Progress())
+            with running_variants(self.folder, base, *arguments) as runner:
+                results = [result for _, result in runner.run((base, one) for one in orders)]
         except VisaError:
             return None
-        message = (
-            f"An edit outside the bodies, in {listed(edited_files(self.folder))}, makes "
-            f"{listed(dict.fromkeys(found), 6)} other than the plan gives"
-        )
-        return [Departure("project", "edit", message)] if found else []
+        failed = any(result.error for result in results)
+        return None if failed else [parse_record(result.record) for result in results]
+
+    def _unlike(self, fresh: list[RunRecord]) -> Iterator[Departure]:
+        edited = edited_files(self.folder)
+        changed = {
+            name: None
+            for run in fresh
+            for name, series in run.series.items()
+            if self._first[run.scenario].series.get(name) != series
+        }
+        if edited and changed:
+            cause = f"An edit outside the bodies, in {listed(edited)},"
+            message = f"{cause} makes {listed(changed, 6)} other than the plan gives"
+            yield Departure("project", "edit", message)
 
     def _in_runs(self, blueprint: Blueprint) -> Iterator[Departure]:
         horizon = views.horizon(blueprint)

@@ -4,6 +4,7 @@ import ast
 import math
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,7 +15,7 @@ from visa_agent.plan.fidelity.limits import FALLS, RISES, Limit, among, limits_i
 from visa_agent.plan.fidelity.reading import Reading, cells_of
 from visa_agent.plan.resolve.inputs import DEFAULT_SCENARIO
 from visa_agent.scoring.checks import literal, read_bounds
-from visa_agent.scoring.syntax import parse
+from visa_agent.scoring.syntax import ExpressionError, parse
 from visa_agent.spec.model import ValidationRow
 from visa_agent.spec.numbers import possible_numbers
 from visa_agent.spec.words import without_math
@@ -31,9 +32,11 @@ def criterion_departures(reading: Reading) -> Iterator[Departure]:
         # A row with something left to a person never passes by itself.
         if criterion.id in rows and criterion.checks and not criterion.manual.strip():
             row = _Row(reading, rows[criterion.id], criterion)
-            yield from list(row.limits()) or row.thresholds()
-            yield from (*row.ticks(), *row.offsets(), *row.outputs())
-            yield from (*row.scenarios(), *row.direction(), *row.exceptionless())
+            # A check that cannot be read is the resolver's to report.
+            with suppress(ExpressionError):
+                yield from list(row.limits()) or row.thresholds()
+                yield from (*row.ticks(), *row.offsets(), *row.outputs())
+                yield from (*row.scenarios(), *row.direction(), *row.exceptionless())
 
 
 def _shown(check: Check) -> str:
