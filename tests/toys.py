@@ -29,6 +29,7 @@ class Kind:
     groups: dict[str, str] = field(default_factory=dict)
     lagged: list[str] = field(default_factory=list)
     sees: list[str] = field(default_factory=list)
+    memberships: list[dict] = field(default_factory=list)
 
     @property
     def collection(self):
@@ -75,6 +76,7 @@ class Toy:
     """Further entries of the plan."""
     frequencies: dict[str, int] = field(default_factory=dict)
     java_setup: str = ""
+    helpers: list[Fn] = field(default_factory=list)
 
     def _numbered(self):
         return [(f"f{number}", one) for number, one in enumerate(self.functions, 1)]
@@ -202,6 +204,7 @@ class Toy:
                 {"id": key, "name": one.name.split(".")[1], **one.plan}
                 for key, one in self._numbered()
             ],
+            "helpers": [{"name": one.name, "purpose": "---", **one.plan} for one in self.helpers],
             "steps": [{"step": str(n), **entry} for n, entry in enumerate(self.steps, 1)],
             "outputs": [
                 {
@@ -235,12 +238,14 @@ class Toy:
                 for name, type_, value in self._variables(kind)
             ],
             "groups": [{"name": name, "where": where} for name, where in kind.groups.items()],
+            "memberships": kind.memberships,
         }
 
     def bodies(self, language="python"):
         hooked = [key for hook in self.extras.get("hooks", []) for key in hook["functions"]]
         code = {"setup": self.java_setup if language == "java" else self.setup}
         code |= {key: getattr(one, language) for key, one in self._numbered() if key not in hooked}
+        code |= {one.name: getattr(one, language) for one in self.helpers}
         return {"bodies": [{"function": key, "code": text} for key, text in code.items()]}
 
     def generate(self, root, target="python", repairs=(), **options):

@@ -13,7 +13,7 @@ from visa_agent.plan.model import (
     Role,
     StepPlan,
 )
-from visa_agent.plan.types import Type
+from visa_agent.plan.types import FLOAT, INT, Type
 from visa_agent.spec.bound import AgentType, BoundSpec, Function, Mode, Variable
 from visa_agent.spec.model import OutputRow
 
@@ -38,11 +38,44 @@ class Field:
         shared = not self.variable.heterogeneous or self.variable.owner.single
         return self.role == "state" and not self.variable.endogenous and shared
 
+    @property
+    def keys(self) -> list[Type]:
+        """The indexes and keys that lead to one of its innermost elements."""
+        return [INT if one.name == "list" else one.parts[0] for one in self.type.layers[:-1]]
+
+    @property
+    def element(self) -> Type:
+        return self.type.layers[-1]
+
+    @property
+    def setters(self) -> list[str]:
+        """The methods through which other agents change it."""
+        forms = ["set_{}", "add_{}"]
+        if self.keys:
+            forms += ["set_{}_at", "remove_from_{}"] + ["add_{}_at"] * (
+                self.element in (INT, FLOAT)
+            )
+        return [form.format(self.name) for form in forms]
+
 
 @dataclass(eq=False)
 class Subgroup:
     name: str
     where: Expression
+
+    @property
+    def reads(self) -> list[str]:
+        """The variables that decide who is in it, and that using it therefore reveals."""
+        return self.where.names(Meaning.OWN_VARIABLE)
+
+
+@dataclass(eq=False)
+class Membership(Subgroup):
+    by: Field
+
+    @property
+    def reads(self) -> list[str]:
+        return [self.by.name, *super().reads]
 
 
 @dataclass(eq=False)
@@ -53,7 +86,12 @@ class AgentClass:
     agent: AgentType
     fields: list[Field] = field(default_factory=list)
     groups: list[Subgroup] = field(default_factory=list)
+    memberships: list[Membership] = field(default_factory=list)
     methods: list["Method"] = field(default_factory=list)
+
+    @property
+    def subsets(self) -> list[Subgroup]:
+        return [*self.groups, *self.memberships]
 
     @property
     def placed(self) -> bool:
@@ -94,6 +132,14 @@ class Method:
     @property
     def id(self) -> str:
         return self.function.id
+
+
+@dataclass(eq=False)
+class Helper:
+    name: str
+    purpose: str
+    arguments: dict[str, Type]
+    returns: Type
 
 
 @dataclass(eq=False)
@@ -263,6 +309,7 @@ class Blueprint:
     datasets: dict[str, DatasetPlan] = field(default_factory=dict)
     """By the class name of their rows."""
     methods: dict[str, Method] = field(default_factory=dict)
+    helpers: dict[str, Helper] = field(default_factory=dict)
     steps: list[Step] = field(default_factory=list)
     step_order: str = ""
     """In a build of variants: the parameter that lists which Steps run, by position from 1."""

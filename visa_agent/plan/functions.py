@@ -15,7 +15,19 @@ from visa_agent.plan.types import (
 from visa_agent.scoring.syntax import ExpressionError
 
 _NUMBERS = list_of(FLOAT)
-NETWORK = "network"
+NETWORK, MEMBERSHIP = "network", "membership"
+
+OVER_THE_RUN = (
+    *("running_sum", "running_mean", "running_min", "running_max"),
+    *("first_value", "last_value", "history"),
+)
+TIMES = {"first_time": "first_value", "last_time": "last_value"}
+"""Each is that function of the clock."""
+OF_THE_REMOVED = ("removed", "removal_times", "lifespans")
+OF_A_NETWORK = (
+    *("degree", "neighbours", "edges", "components"),
+    *("clustering", "path_length", "mean_path_length"),
+)
 
 DRAWS: dict[str, tuple[tuple[Type, ...], Type]] = {
     "uniform": ((FLOAT, FLOAT), FLOAT),
@@ -41,6 +53,10 @@ _FIXED = {
     "quantile": ((_NUMBERS, FLOAT), FLOAT),
     "defined": ((FLOAT,), BOOL),
     "range": ((INT,), list_of(INT)),
+    "cumsum": ((_NUMBERS,), _NUMBERS),
+    "clusters": ((list_of(INT), INT), list_of(list_of(INT))),
+    **{name: ((FLOAT,), _NUMBERS if name == "history" else FLOAT) for name in OVER_THE_RUN},
+    **dict.fromkeys(TIMES, ((BOOL,), FLOAT)),
 }
 _USAGE = {
     "abs": "a number",
@@ -56,7 +72,12 @@ _USAGE = {
     "distance": "two agents that stand in the space",
     "degree": "a network and one of its nodes",
     "neighbours": "a network and one of its nodes",
-    "edges": "a network",
+    "clustering": "a network and one of its nodes",
+    "path_length": "a network and two of its nodes",
+    **dict.fromkeys(("edges", "components", "mean_path_length"), "a network"),
+    "cell": "an agent that stands in the space",
+    "members": "a membership, and the agent or label whose members are wanted",
+    **dict.fromkeys(OF_THE_REMOVED, "the class of a type that has many agents"),
 }
 FUNCTIONS = (*_FIXED, *_USAGE)
 
@@ -103,4 +124,17 @@ def _infer(name: str, given: Sequence[Type]) -> Type | None:
             return INT if name == "degree" else list_of(node)
         case "edges", [Type("network")]:
             return list_of(list_of(INT))
+        case "components", [Type("network", [node])]:
+            return list_of(list_of(node))
+        case "mean_path_length", [Type("network")]:
+            return FLOAT
+        case "clustering" | "path_length", [Type("network", [node]), *agents]:
+            wanted = 1 if name == "clustering" else 2
+            return FLOAT if [fits(one, node) for one in agents] == [True] * wanted else None
+        case "cell", [_]:
+            return INT
+        case "members", [Type("membership", [member, holder]), whose] if whose == holder:
+            return list_of(member)
+        case "removed" | "removal_times" | "lifespans", [Type("list")]:
+            return given[0] if name == "removed" else _NUMBERS
     return None

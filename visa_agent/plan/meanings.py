@@ -19,6 +19,7 @@ class Meaning(Enum):
     SINGLETON = auto()
     SELF = auto()
     NETWORK = auto()
+    MEMBERSHIP = auto()
     DATASET = auto()
     NOTED = auto()
     """What a watch noted before a call or, with a `target`, what the log of calls holds."""
@@ -41,6 +42,8 @@ class Scope:
     may_draw: bool = False
     may_look_back: bool = False
     has_space: bool = False
+    present: frozenset[str] = frozenset()
+    """The references that an earlier test has shown not to be None."""
 
     def extended(self, names: Mapping[str, Binding]) -> "Scope":
         return replace(self, names={**self.names, **names})
@@ -61,7 +64,13 @@ class Expression:
     def scans(self) -> bool:
         """Whether its cost may grow with a population or a data set."""
         sized = [call.args[0] for call in self.calls("len")]
-        lists = (Meaning.GROUP, Meaning.OUTPUT, Meaning.DATASET, Meaning.NETWORK)
+        lists = (
+            Meaning.GROUP,
+            Meaning.OUTPUT,
+            Meaning.DATASET,
+            Meaning.NETWORK,
+            Meaning.MEMBERSHIP,
+        )
         return any(one.meaning in lists and at not in sized for at, one in self.bindings.items())
 
     def names(self, meaning: Meaning) -> list[str]:

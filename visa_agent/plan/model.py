@@ -43,6 +43,14 @@ class GroupPlan(Strict):
     """A condition on the agent's own variables."""
 
 
+class MembershipPlan(Strict):
+    name: str
+    by: str
+    """The variable that says whose member an agent is: a reference, a whole number or a label."""
+    where: str = ""
+    """A condition on the agent's own variables. Empty means all."""
+
+
 class AgentPlan(Strict):
     agent: str
     """Its name in T1."""
@@ -52,6 +60,7 @@ class AgentPlan(Strict):
     placement: Placement = "none"
     variables: list[VariablePlan] = []
     groups: list[GroupPlan] = []
+    memberships: list[MembershipPlan] = []
 
 
 class SpacePlan(Strict):
@@ -103,6 +112,16 @@ class FunctionPlan(Strict):
     returns: str = "None"
 
 
+class HelperPlan(Strict):
+    """A calculation that several bodies need. It changes nothing."""
+
+    name: str
+    purpose: str
+    """What it works out, with the equation that says how."""
+    arguments: list[Declaration] = []
+    returns: str
+
+
 class ActivationPlan(Strict):
     function: str
     """An f-ID."""
@@ -131,6 +150,8 @@ class ObservationPlan(Strict):
 class OutputPlan(ObservationPlan):
     symbol: str
     """The output's T6b symbol, exactly as the request lists it."""
+    label: str = ""
+    """The source's own name for it, where that cannot be `name`. Users read this one."""
 
 
 class ProbePlan(Strict):
@@ -167,6 +188,8 @@ class StopPlan(Strict):
 class ScenarioPlan(Strict):
     name: str
     settings: list[Setting] = []
+    label: str = ""
+    """The source's own name for it, where that cannot be `name`. Users read this one."""
 
 
 class HookPlan(Strict):
@@ -190,6 +213,7 @@ class Plan(Strict):
     networks: list[NetworkPlan] = []
     datasets: list[DatasetPlan] = []
     functions: list[FunctionPlan]
+    helpers: list[HelperPlan] = []
     hooks: list[HookPlan] = []
     after_setup: list[str] = []
     """f-IDs to run once, in this order, before the state at t = 0 is recorded."""

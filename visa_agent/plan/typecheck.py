@@ -6,14 +6,20 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from visa_agent.plan.functions import RANDOM, result_type
+from visa_agent.plan.functions import OF_THE_REMOVED, OVER_THE_RUN, RANDOM, TIMES, result_type
 from visa_agent.plan.meanings import Binding, Expression, Meaning, Scope
 from visa_agent.plan.types import BOOL, FLOAT, INT, NONE, STR, Type, common, fits, list_of
 from visa_agent.scoring.syntax import ExpressionError, parse
 
+_LIFE = {"alive": BOOL, "born": INT}
+_OF_PLACED_AGENTS = {
+    "distance": "two agents that stand in the space",
+    "cell": "an agent that stands in the space",
+}
+
 
 def check_expression(text: str, scope: Scope, wanted: Type | None = None) -> Expression:
-    expression = Expression(text, parse(text))
+    expression = Expression(text, _OneArgument().visit(parse(text, random=RANDOM)))
     found = _Checker(expression).visit(expression.tree, scope)
     if wanted is not None and not fits(found, wanted):
         hint = "; use round(), floor() or //" if (found, wanted) == (FLOAT, INT) else ""
@@ -26,6 +32,30 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     close = difflib.get_close_matches(name, known, 1)
     hint = f"did you mean `{close[0]}`?" if close else f"there are: {', '.join(known) or 'none'}"
     return f"`{name}` is not {what}; {hint}"
+
+
+class _OneArgument(ast.NodeTransformer):
+    """Folds the condition of a function over the run into its value: infinity is left out."""
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        self.generic_visit(node)
+        name, given = ast.unparse(node.func), node.args
+        if name in TIMES and len(given) == 1:
+            name, given = TIMES[name], [ast.Name("t"), *given]
+        if name in OVER_THE_RUN and len(given) == 2:
+            return ast.Call(ast.Name(name), [ast.IfExp(given[1], given[0], ast.Name("inf"))], [])
+        return node
+
+
+def _given_that(test: ast.expr, holds: bool, scope: Scope) -> Scope:
+    match test:
+        case ast.Compare(left, [operator], [ast.Constant(value=None)]):
+            if isinstance(operator, ast.IsNot if holds else ast.Is):
+                return replace(scope, present=scope.present | {ast.unparse(left)})
+        case ast.BoolOp(operator, parts) if isinstance(operator, ast.And) == holds:
+            for part in parts:
+                scope = _given_that(part, holds, scope)
+    return scope
 
 
 class _Checker:
@@ -60,11 +90,15 @@ class _Checker:
                 return self._expect(operand, scope, BOOL)
             case ast.UnaryOp(operand=operand):
                 return common((INT, self._expect(operand, scope, FLOAT)))
-            case ast.BoolOp(values=values):
-                return common([self._expect(value, scope, BOOL) for value in values])
+            case ast.BoolOp(op=operator, values=values):
+                for value in values:
+                    self._expect(value, scope, BOOL)
+                    scope = _given_that(value, isinstance(operator, ast.And), scope)
+                return BOOL
             case ast.IfExp(test=test, body=body, orelse=orelse):
                 self._expect(test, scope, BOOL)
-                return common((self.visit(body, scope), self.visit(orelse, scope)))
+                chosen = self.visit(body, _given_that(test, True, scope))
+                return common((chosen, self.visit(orelse, _given_that(test, False, scope))))
             case ast.List(elts=items):
                 return list_of(common([self.visit(item, scope) for item in items]))
             case ast.Tuple(elts=items):
@@ -84,14 +118,25 @@ class _Checker:
         binding = self._expression.bindings[node] = scope.names[node.id]
         return binding.type
 
+    def _referent(self, node: ast.expr, scope: Scope) -> Type:
+        """Where one agent is needed, a reference that may be None must have been tested."""
+        found = self.visit(node, scope)
+        if found == found.present or found.present.name not in scope.attributes:
+            return found
+        if (text := ast.unparse(node)) not in scope.present:
+            raise ExpressionError(f"`{text}` may be None; first test `{text} is not None`")
+        self._expression.types[node] = found.present
+        return found.present
+
     def _attribute(self, node: ast.Attribute, scope: Scope) -> Type:
-        owner = self.visit(node.value, scope)
+        owner = self._referent(node.value, scope)
         if owner.name not in scope.attributes:
             raise ExpressionError(
                 f"`{ast.unparse(node.value)}` is of type {owner}, not one agent or data row, "
                 f"so it has no `{node.attr}`"
             )
         attributes = scope.attributes[owner.name]
+        attributes = {**_LIFE, **attributes} if "unique_id" in attributes else attributes
         if node.attr not in attributes:
             raise ExpressionError(unknown(f"a variable of {owner}", node.attr, attributes))
         return attributes[node.attr]
@@ -100,21 +145,26 @@ class _Checker:
         name = ast.unparse(node.func)
         if name in RANDOM and not scope.may_draw:
             raise ExpressionError(f"`{name}` is random, and this expression may not be")
-        if name == "previous":
+        if name in ("previous", *OVER_THE_RUN):
             if not scope.may_look_back:
-                raise ExpressionError("`previous` cannot be used here")
+                raise ExpressionError("earlier ticks cannot be looked at here")
             # It is worked out before each tick, when no agent is acting and no loop is open.
             passing = (Meaning.LOCAL, Meaning.OWN_VARIABLE, Meaning.SELF)
             names = {key: one for key, one in scope.names.items() if one.meaning not in passing}
-            scope = replace(scope, names=names, may_draw=False)
-        given = [self.visit(argument, scope) for argument in node.args]
+            scope = replace(scope, names=names, may_draw=False, present=frozenset())
+        visit = self._referent if name in ("members", *_OF_PLACED_AGENTS) else self.visit
+        given = [visit(argument, scope) for argument in node.args]
         result = result_type(name, given)
         if name == "current" and ast.unparse(node.args[0]) not in scope.dynamic_data:
             raise ExpressionError("`current` takes a data set that has a time_column")
-        if name == "distance" and not (
+        if name in OF_THE_REMOVED and ast.unparse(node.args[0]) != given[0].parts[0].name:
+            raise ExpressionError(f"`{name}` takes the class of a type that has many agents")
+        if name == "clusters" and not (scope.has_space and ast.unparse(node.args[1]) in ("4", "8")):
+            raise ExpressionError("`clusters` takes cells of the space, and 4 or 8 neighbours")
+        if name in _OF_PLACED_AGENTS and not (
             scope.has_space and all("x" in scope.attributes.get(one.name, ()) for one in given)
         ):
-            raise ExpressionError("`distance` takes two agents that stand in the space")
+            raise ExpressionError(f"`{name}` takes {_OF_PLACED_AGENTS[name]}")
         return result
 
     def _arithmetic(self, node: ast.BinOp, scope: Scope) -> Type:
@@ -163,6 +213,7 @@ class _Checker:
             self.visit(loop.target, scope)
             for condition in loop.ifs:
                 self._expect(condition, scope, BOOL)
+                scope = _given_that(condition, True, scope)
         return list_of(self.visit(node.elt, scope))
 
 

@@ -25,6 +25,16 @@ class Type:
         return self.parts if self.name == "union" else (self,)
 
     @property
+    def present(self) -> "Type":
+        """What it is when it is not None."""
+        return union_of([option for option in self.options if option != NONE] or [NONE])
+
+    @property
+    def layers(self) -> list["Type"]:
+        """Itself, what it holds, what that holds, and so on through lists and dicts."""
+        return [self, *self.parts[-1].layers] if self.name in ("list", "dict") else [self]
+
+    @property
     def numeric(self) -> bool:
         return self in (BOOL, INT, FLOAT)
 

@@ -60,3 +60,12 @@ def gini(values: Sequence[float]) -> float:
     size = len(values)
     ranked = [(2 * rank + 1 - size) * value for rank, value in enumerate(sorted(values))]
     return ratio(math.fsum(ranked), size * math.fsum(values))
+
+
+def cumsum(values: Sequence[float]) -> list[float]:
+    totals: list[float] = []
+    total = 0.0
+    for value in values:
+        total += value
+        totals.append(total)
+    return totals

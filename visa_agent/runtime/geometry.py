@@ -3,17 +3,22 @@
 import math
 from typing import Final
 
+from .lattice import Lattice
+
 _DEGREES: Final = 57.29577951308232
 
 
 class Geometry:
-    def __init__(self, width: float, height: float, wrap_x: bool, wrap_y: bool) -> None:
+    def __init__(
+        self, width: float, height: float, wrap_x: bool, wrap_y: bool, x_min: float, y_min: float
+    ) -> None:
         if not (width > 0 and height > 0):
             raise ValueError(f"a space of {width} by {height} has no room")
         self._extent_x = float(width)
         self._extent_y = float(height)
         self.wrap_x = wrap_x
         self.wrap_y = wrap_y
+        self.lattice = Lattice(width, height, wrap_x, wrap_y, x_min, y_min)
         # Up to these differences, the direct way is the shortest.
         self.direct_x = width / 2.0 if wrap_x else math.inf
         self.direct_y = height / 2.0 if wrap_y else math.inf

@@ -1,13 +1,19 @@
 """What a network offers beyond single links: its structure, and random ways to wire it."""
 
-import math
-from typing import Generic, TypeVar
+from __future__ import annotations
 
-from . import calc, random_graphs
+import math
+from typing import TYPE_CHECKING, Generic, TypeVar
+
+from . import random_graphs
+from .calc import ratio
 from .draws import Draws
 from .routes import Routes, connected_parts
 
-N = TypeVar("N")
+if TYPE_CHECKING:
+    from .simulation import Agent
+
+N = TypeVar("N", bound="Agent")
 
 
 class Graph(Generic[N]):
@@ -35,18 +41,25 @@ class Graph(Generic[N]):
 
     def components(self) -> list[list[N]]:
         """The largest first. Direction is ignored."""
-        return connected_parts(self._oldest_first(), lambda node: self._adjacent(node))
+        nodes = {node.unique_id: node for node in self._oldest_first()}
+
+        def adjacent(unique_id: int) -> list[int]:
+            node = nodes[unique_id]
+            return [other.unique_id for other in self.neighbours(node) + self.sources(node)]
+
+        return [[nodes[one] for one in part] for part in connected_parts(list(nodes), adjacent)]
 
     def path(self, source: N, target: N, weighted: bool = False) -> list[N]:
         """Both ends included; empty if there is none. Weighted, a link's weight is its length."""
-        return self._routes(source, weighted).way_to(target)
+        met: dict[int, N] = {}
+        return [met[one] for one in self._routes(source, weighted, met).way_to(target.unique_id)]
 
     def path_length(self, source: N, target: N, weighted: bool = False) -> float:
-        return self._routes(source, weighted).length_to(target)
+        return self.path_lengths(source, [target], weighted)[0]
 
     def path_lengths(self, source: N, targets: list[N], weighted: bool = False) -> list[float]:
-        routes = self._routes(source, weighted)
-        return [routes.length_to(target) for target in targets]
+        routes = self._routes(source, weighted, {})
+        return [routes.length_to(target.unique_id) for target in targets]
 
     def mean_path_length(self) -> float:
         """In links, over the pairs that have a path."""
@@ -57,13 +70,13 @@ class Graph(Generic[N]):
                 if 0.0 < length < math.inf:
                     total += length
                     pairs += 1
-        return calc.ratio(total, pairs)
+        return ratio(total, pairs)
 
     def clustering(self, agent: N) -> float:
         """The share of pairs of its neighbours that are linked; undefined with fewer than two."""
         around = self.neighbours(agent)
         closed = sum(1 for one in around for other in around if self.linked(one, other))
-        return calc.ratio(closed, len(around) * (len(around) - 1))
+        return ratio(closed, len(around) * (len(around) - 1))
 
     def link_erdos_renyi(self, nodes: list[N], chance: float) -> None:
         pairs = random_graphs.erdos_renyi(self._draw, len(nodes), chance, self._directed)
@@ -89,12 +102,16 @@ class Graph(Generic[N]):
             if mutual and self._directed:
                 self.link(nodes[target], nodes[source])
 
-    def _adjacent(self, node: N) -> list[N]:
-        around = self.neighbours(node)
-        return around + self.sources(node) if self._directed else around
+    def _routes(self, source: N, weighted: bool, met: dict[int, N]) -> Routes:
+        """`met` gains each node as the search comes to it."""
 
-    def _routes(self, source: N, weighted: bool) -> Routes[N]:
-        def steps(node: N) -> list[tuple[N, float]]:
-            return [(to, self.weight(node, to) if weighted else 1.0) for to in self.neighbours(node)]
+        def steps(unique_id: int) -> list[tuple[int, float]]:
+            node = met[unique_id]
+            found: list[tuple[int, float]] = []
+            for other in self.neighbours(node):
+                met[other.unique_id] = other
+                found.append((other.unique_id, self.weight(node, other) if weighted else 1.0))
+            return found
 
-        return Routes([source], steps)
+        met[source.unique_id] = source
+        return Routes([source.unique_id], steps)

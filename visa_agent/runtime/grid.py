@@ -18,7 +18,7 @@ class Grid(Geometry):
     """Cells are numbered row by row."""
 
     def __init__(self, draw: Draws, width: int, height: int, wrap_x: bool, wrap_y: bool) -> None:
-        super().__init__(width, height, wrap_x, wrap_y)
+        super().__init__(width, height, wrap_x, wrap_y, 0.0, 0.0)
         self.draw = draw
         self.width = width
         self.height = height
@@ -206,6 +206,13 @@ class GridGroup(Group[G]):
                 rank -= here
         return None
 
+    def nearest(self, x: int, y: int, radius: float) -> G | None:
+        """Ties are broken at random."""
+        return self._nearest(self._grid.cell_at(x, y), radius, None)
+
+    def nearest_other(self, agent: GridAgent, radius: float) -> G | None:
+        return self._nearest(agent.cell, radius, agent)
+
     def index(self, agent: G) -> None:
         self.counts[agent.cell] = self.counts[agent.cell] + 1
         if self._first:
@@ -233,6 +240,18 @@ class GridGroup(Group[G]):
         if self._kept:
             self._spread(cell, -1)
             self._spread(agent.cell, 1)
+
+    def _nearest(self, centre: int, radius: float, but: GridAgent | None) -> G | None:
+        own = centre if but is not None and but in self else -1
+        cells = self._grid.lattice.nearest(
+            centre,
+            radius,
+            lambda cell: self.counts[cell] > (1 if cell == own else 0),
+            len(self._members),
+            lambda: [member.cell for member in self._members],
+        )
+        found = [self._occupant(cell, rank) for cell in cells for rank in range(self.counts[cell])]
+        return self.pick_from([member for member in found if member is not but])
 
     def _occupant(self, cell: Index, rank: Index) -> G:
         if not self._first:

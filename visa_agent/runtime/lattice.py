@@ -50,7 +50,7 @@ class Lattice:
         return sums
 
     def diffused(self, values: list[float], share: float, neighbours: int) -> list[float]:
-        """Each cell gives out that share in equal parts, and keeps those that would pass an edge."""
+        """Each cell gives out that share in equal parts, and keeps what would pass an edge."""
         if not 0.0 <= share <= 1.0:
             raise ValueError("the share that diffuses must be from 0 to 1")
         adjacent = self._table(len(values), neighbours)
@@ -154,7 +154,7 @@ class Lattice:
             if not 0 <= place < self._columns * self._rows:
                 raise ValueError(f"{place} is not the place of a cell")
 
-    def _routes(self, starts: list[int], costs: list[float], neighbours: int) -> Routes[int]:
+    def _routes(self, starts: list[int], costs: list[float], neighbours: int) -> Routes:
         adjacent = self._table(len(costs), neighbours)
         self._require_inside(starts)
 

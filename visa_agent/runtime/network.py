@@ -1,16 +1,17 @@
 """Links between agents. In a Synchronous Step they change when the Step ends."""
 
-from typing import Generic, TypeVar
+from typing import TypeVar
 
+from .graph import Graph
 from .simulation import Agent, Simulation
 
 A = TypeVar("A", bound=Agent)
 
 
-class Network(Generic[A]):
+class Network(Graph[A]):
     def __init__(self, simulation: Simulation, directed: bool) -> None:
+        super().__init__(simulation.draw, directed)
         self._simulation = simulation
-        self._directed = directed
         self._nodes: dict[int, A] = {}
         self._targets: dict[int, list[A]] = {}
         self._sources: dict[int, list[A]] = {}
@@ -69,6 +70,9 @@ class Network(Generic[A]):
             self._unlink(source, agent)
         for table in (self._nodes, self._targets, self._sources):
             table.pop(agent.unique_id, None)
+
+    def _oldest_first(self) -> list[A]:
+        return [self._nodes[unique_id] for unique_id in sorted(self._nodes)]
 
     def _arcs(self, source: A, target: A) -> list[tuple[A, A]]:
         return [(source, target)] if self._directed else [(source, target), (target, source)]

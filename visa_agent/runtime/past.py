@@ -44,7 +44,9 @@ class Past:
         return self._greatest if self._values else math.nan
 
     def first_value(self, value: float) -> float:
-        return self._values[0] if self._values else value
+        return self._values[0] if self._values else self.last_value(value)
 
     def last_value(self, value: float) -> float:
-        return self._values[-1] if self._values and not math.isfinite(value) else value
+        if math.isfinite(value):
+            return value
+        return self._values[-1] if self._values else math.nan

@@ -44,7 +44,7 @@ class Plane(Geometry):
         x_min: float,
         y_min: float,
     ) -> None:
-        super().__init__(width, height, wrap_x, wrap_y)
+        super().__init__(width, height, wrap_x, wrap_y, x_min, y_min)
         self.draw = draw
         self.width = float(width)
         self.height = float(height)

@@ -1,9 +1,12 @@
 """The syntax of the expression language: a small part of Python's, parsed but never executed."""
 
 import ast
+from collections.abc import Collection
+from copy import deepcopy
 
 MAX_LENGTH = 4000
 MAX_DEPTH = 40
+MAX_WRITTEN_OUT = 5000
 
 _ALLOWED = (
     *(ast.Constant, ast.Name, ast.Attribute, ast.Call, ast.IfExp, ast.Subscript, ast.Slice),
@@ -20,7 +23,8 @@ class ExpressionError(ValueError):
     """An expression is malformed, or names or combines things that it may not."""
 
 
-def parse(text: str) -> ast.expr:
+def parse(text: str, random: Collection[str] = ()) -> ast.expr:
+    """Named parts are written out, so they may not call the `random` functions."""
     if len(text) > MAX_LENGTH:
         raise ExpressionError(f"the expression is longer than {MAX_LENGTH} characters")
     try:
@@ -29,7 +33,8 @@ def parse(text: str) -> ast.expr:
         cause = error.msg if isinstance(error, SyntaxError) else "it cannot be parsed"
         raise ExpressionError(f"`{text}` is not an expression: {cause}") from None
     _check(tree, depth=0)
-    spelled: ast.expr = _Booleans().visit(tree)
+    spelled: ast.expr = _NamedParts(random).visit(_Booleans().visit(tree))
+    _check(spelled, depth=0)
     return spelled
 
 
@@ -55,3 +60,45 @@ class _Booleans(ast.NodeTransformer):
 
     def visit_Name(self, node: ast.Name) -> ast.expr:
         return ast.Constant(_CONSTANTS[node.id]) if node.id in _CONSTANTS else node
+
+
+class _NamedParts(ast.NodeTransformer):
+    """Writes out `let(a, A, b, B, result)`."""
+
+    def __init__(self, random: Collection[str]) -> None:
+        self._random = random
+        self._parts: dict[str, ast.expr] = {}
+        self._written = 0
+
+    def visit_Name(self, node: ast.Name) -> ast.expr:
+        if node.id not in self._parts:
+            return node
+        self._written += sum(1 for _ in ast.walk(self._parts[node.id]))
+        if self._written > MAX_WRITTEN_OUT:
+            raise ExpressionError(f"its named parts come to more than {MAX_WRITTEN_OUT} terms")
+        return deepcopy(self._parts[node.id])
+
+    def visit_Call(self, node: ast.Call) -> ast.expr:
+        if ast.unparse(node.func) != "let":
+            node.args = [self.visit(argument) for argument in node.args]
+            return node
+        names = [one.id for one in node.args[:-1:2] if isinstance(one, ast.Name)]
+        if not names or len(node.args) != 2 * len(names) + 1:
+            raise ExpressionError("write `let(name, value, ..., result)`")
+        outer, looped = self._parts, _loop_variables(node)
+        for name, value in zip(names, node.args[1::2], strict=True):
+            part = self.visit(value)
+            used = {one.id for one in ast.walk(part) if isinstance(one, ast.Name)}
+            if clash := looped & ({name} | used - _loop_variables(part)):
+                raise ExpressionError(f"`{min(clash)}` has two meanings in one `let`; rename one")
+            calls = [ast.unparse(one.func) for one in ast.walk(part) if isinstance(one, ast.Call)]
+            if any(called in self._random for called in calls):
+                raise ExpressionError(f"the named part `{name}` cannot be random")
+            self._parts = self._parts | {name: part}
+        result: ast.expr = self.visit(node.args[-1])
+        self._parts = outer
+        return result
+
+
+def _loop_variables(tree: ast.expr) -> set[str]:
+    return {ast.unparse(one.target) for one in ast.walk(tree) if isinstance(one, ast.comprehension)}

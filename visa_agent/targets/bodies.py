@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from visa_agent.plan.blueprint import Blueprint
@@ -13,7 +14,7 @@ SETUP = "setup"
 
 class Body(Strict):
     function: str
-    """An f-ID, or `setup`."""
+    """An f-ID, a helper's name, or `setup`."""
     code: str = ""
     """The statements of the function, without its signature."""
     missing: str = ""
@@ -72,7 +73,20 @@ class Documented:
 
 
 def wanted_bodies(blueprint: Blueprint) -> list[str]:
-    return [SETUP, *(one.id for one in blueprint.methods.values() if one.hook is None)]
+    written = [one.id for one in blueprint.methods.values() if one.hook is None]
+    return [SETUP, *written, *blueprint.helpers]
+
+
+def helpers_called(blueprint: Blueprint, code: Mapping[str, str], function: str) -> list[str]:
+    """Those that a body calls, however indirectly, in any language's spelling."""
+    reached = [function]
+    for caller in reached:
+        for name in blueprint.helpers:
+            spelled = name.replace("_", "_?")
+            call = rf"(?i)(?:\.|::)\s*{spelled}\b|\b{spelled}\s*\("
+            if name not in reached and re.search(call, code.get(caller, "")):
+                reached.append(name)
+    return reached[1:]
 
 
 def hooks(blueprint: Blueprint, bodies: dict[str, Body]) -> dict[str, Hook]:

@@ -1,16 +1,26 @@
 """Judges what a body touches against T3 and T4, whether it was seen in the source or in a run."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from visa_agent.plan.blueprint import AgentClass, Blueprint, Field, Method
-from visa_agent.plan.meanings import Meaning
 from visa_agent.plan.names import snake_case
 from visa_agent.spec.bound import Mode
+from visa_agent.targets.bodies import helpers_called
 
 MODEL = "Model"
 _ON_EVERY_AGENT = ("unique_id", "alive", "model", "draw")
 _COORDINATES = {"x": ("x",), "y": ("y",), "position": ("x", "y")}
+REWIRINGS = (
+    *("link", "unlink", "link_erdos_renyi", "link_random_pairs"),
+    *("link_watts_strogatz", "link_barabasi_albert", "link_regular"),
+)
+# These follow links far beyond the asking agent's own.
+_FAR_REACHING = (
+    *("components", "clustering", "path"),
+    *("path_length", "path_lengths", "mean_path_length"),
+)
 
 
 @dataclass(frozen=True)
@@ -75,7 +85,7 @@ class Permissions:
             if callee.name == member:
                 return self._call(callee, own)
         for one in agent.state:
-            if member in (f"set_{one.name}", f"add_{one.name}"):
+            if member in one.setters:
                 return self._external(agent, one)
         return f"uses {agent.name}.{member}, which is neither in T2 nor part of the runtime's API"
 
@@ -125,7 +135,7 @@ class Permissions:
         member = access.member
         if access.action == "write":
             return f"writes model.{member}; state belongs to agents, as T2 declares it"
-        free = ["t", "now", "draw", "space", "data"]
+        free = ["t", "now", "draw", "space", "data", *self._blueprint.helpers]
         free += [network.name for network in self._blueprint.plan.networks]
         for step in self._blueprint.steps:
             if step.mode is Mode.ASYNCHRONOUS:
@@ -137,9 +147,9 @@ class Permissions:
                 return (
                     None if allowed else f"creates a {agent.name}, which its T4 row does not list"
                 )
-            for group in agent.groups:
+            for group in agent.subsets:
                 if group.name == member:
-                    return self._group(agent, member, group.where.names(Meaning.OWN_VARIABLE))
+                    return self._group(agent, member, group.reads)
         if member == "config":
             return "reads model.config; read a parameter from the agent that T2 gives it to"
         return None if member in free else f"uses model.{member}, which bodies may not"
@@ -157,11 +167,46 @@ class Permissions:
             for field in agent.fields
             if field.role == "network" and field.name == access.holder
         ]
-        if access.member in ("link", "unlink"):
+        if access.member in REWIRINGS:
             written = self._function.self_writes + self._function.external_writes
             if any(field.variable in written for _, field in declared):
                 return None
             return f"changes the network {access.holder}, which its T4 row does not list"
-        if not declared or any(a is self._method.owner or self.may_read(a, f) for a, f in declared):
+        own = None if access.member in _FAR_REACHING else self._method.owner
+        if not declared or any(a is own or self.may_read(a, f) for a, f in declared):
             return None
         return self._not_granted(f"reads {_named(*declared[0])}")
+
+
+class HelperPermissions:
+    """A helper changes nothing, and reads only what T3 shows to every function that calls it."""
+
+    def __init__(self, blueprint: Blueprint, name: str, code: Mapping[str, str]) -> None:
+        self._blueprint = blueprint
+        self._callers = [
+            method
+            for method in blueprint.methods.values()
+            if name in helpers_called(blueprint, code, method.id)
+        ]
+
+    def objection(self, access: Access) -> str | None:
+        if access.action == "write" or access.member in self._acts(access.holder):
+            return f"changes the model through {access.member}, but a helper only works out a value"
+        for caller in self._callers:
+            if found := Permissions(self._blueprint, caller).objection(replace(access, own=False)):
+                return f"{found}, and {caller.id} calls it; the caller can pass its own values in"
+        return None
+
+    def _acts(self, holder: str) -> list[str]:
+        classes = self._blueprint.classes
+        if holder == MODEL:
+            timed = [one.name for one in self._blueprint.methods.values()]
+            acts = [f"{verb}_{name}" for name in timed for verb in ("schedule", "cancel")]
+            acts += [f"create_{snake_case(agent.name)}" for agent in classes]
+            return [*acts, "admit", "affect", "step", "set_up"]
+        for agent in classes:
+            if agent.name == holder:
+                acts = [setter for field in agent.state for setter in field.setters]
+                acts += ["remove", "move_to", "send_to", "join", "leave"]
+                return acts + [method.name for method in agent.methods]
+        return list(REWIRINGS)

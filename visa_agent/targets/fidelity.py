@@ -12,6 +12,8 @@ from visa_agent.plan.fidelity.reading import cells_of
 from visa_agent.plan.meanings import Expression, Meaning
 from visa_agent.plan.names import snake_case
 from visa_agent.spec.bound import Variable
+from visa_agent.targets.bodies import helpers_called
+from visa_agent.targets.conformance import REWIRINGS
 from visa_agent.targets.outline import Outline, outline_of
 
 _EXCEPTION = re.compile(r"(?:#|//) *Exception *\[([^\]\n]+)\]:? *(.+)", re.IGNORECASE)
@@ -70,7 +72,7 @@ def _plan_expressions(blueprint: Blueprint) -> Iterator[Expression]:
     yield from (stop.condition for stop in blueprint.stops)
     for agent in blueprint.classes:
         yield from (field.value for field in agent.state if field.value)
-        yield from (group.where for group in agent.groups)
+        yield from (group.where for group in agent.subsets)
     for step in blueprint.steps:
         yield from step.order_by.values()
         yield from (part for call in step.calls for part in (call.condition, call.delay) if part)
@@ -127,9 +129,12 @@ class _Body:
         self._facts = self._planned()
 
     def _outlines_of(self, methods: list[Method]) -> list[Outline]:
-        return [
-            self._project.outlines[one.id] for one in methods if one.id in self._project.outlines
-        ]
+        """With those of the helpers that they call."""
+        outlines = self._project.outlines
+        live = {name: outline.live for name, outline in outlines.items()}
+        names = [one.id for one in methods]
+        names += [name for one in methods for name in helpers_called(self._blueprint, live, one.id)]
+        return [outlines[name] for name in dict.fromkeys(names) if name in outlines]
 
     def departures(self) -> Iterator[Departure]:
         if not self._has_gaps:
@@ -152,9 +157,9 @@ class _Body:
                 for given in filter(None, (call.condition, call.delay, step.order_by.get(owner))):
                     reader.read(given, owner)
         for agent in blueprint.classes:
-            for group in agent.groups:
+            for group in agent.subsets:
                 if any(one.mentions(group.name) for one in self._readers):
-                    reader.read(group.where, agent)
+                    reader.follow(group.name, True)
             for field in agent.state if agent.agent in self._function.creates else []:
                 if field.value:
                     reader.read(field.value, agent)
@@ -290,14 +295,14 @@ class _Body:
     def _is_written(self, field: Field, own: bool) -> bool:
         function = self._function
         if field.role == "network":
-            linked = any(one.calls("link", "unlink") for one in self._outlines)
+            linked = any(one.calls(*REWIRINGS) for one in self._outlines)
             return linked or bool(function.creates or function.removes)
         if not own and field.variable.owner in function.creates:
             return True
         if field.role != "state":
             return any(one.calls("move_to", "send_to") for one in self._outlines)
         by_callee = any(field.variable in one.function.self_writes for one in self._reached[1:])
-        sets = any(one.calls(f"set_{field.name}", f"add_{field.name}") for one in self._outlines)
+        sets = any(one.calls(*field.setters) for one in self._outlines)
         assigns = any(_assigns(one, field) for one in self._outlines)
         is_itself = field.variable.owner is function.owner and function.owner.single
         if own:

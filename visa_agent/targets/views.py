@@ -1,11 +1,12 @@
 """Questions that any target's templates ask of a blueprint."""
 
 import ast
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from visa_agent.plan.blueprint import AgentClass, Blueprint, Call, Constant, Field, Method, Step
 from visa_agent.plan.data_files import column_types as column_types
-from visa_agent.plan.meanings import Expression, Meaning
+from visa_agent.plan.functions import OF_THE_REMOVED, OVER_THE_RUN
+from visa_agent.plan.meanings import Expression
 from visa_agent.spec.bound import Mode, Variable
 from visa_agent.targets.text import is_blank
 
@@ -41,7 +42,7 @@ def describe_method(method: Method) -> list[str]:
 
 def watched(agent: AgentClass) -> list[Field]:
     """Variables whose change may move an agent into or out of a group."""
-    names = [name for group in agent.groups for name in group.where.names(Meaning.OWN_VARIABLE)]
+    names = [name for group in agent.subsets for name in group.reads]
     return [field for field in agent.state if field.name in names]
 
 
@@ -60,12 +61,33 @@ def _expressions(blueprint: Blueprint) -> Iterator[Expression]:
     for step in blueprint.steps:
         yield from step.order_by.values()
         yield from (one for call in step.calls for one in (call.condition, call.delay) if one)
+    yield from (one for watch in blueprint.watches for one in watch.expressions)
+
+
+def _given_to(blueprint: Blueprint, functions: Sequence[str]) -> list[Expression]:
+    """Each argument of those functions, once."""
+    parts = [
+        expression.part(call.args[0])
+        for expression in _expressions(blueprint)
+        for function in functions
+        for call in expression.calls(function)
+    ]
+    return list({part.text: part for part in parts}.values())
 
 
 def remembered(blueprint: Blueprint) -> list[Expression]:
-    """Each argument of `previous`, once."""
-    parts = [e.part(call.args[0]) for e in _expressions(blueprint) for call in e.calls("previous")]
-    return list({part.text: part for part in parts}.values())
+    return _given_to(blueprint, ["previous"])
+
+
+def followed(blueprint: Blueprint) -> list[Expression]:
+    """The numbers whose whole past is kept."""
+    return _given_to(blueprint, OVER_THE_RUN)
+
+
+def outlived(blueprint: Blueprint) -> list[AgentClass]:
+    """The types whose removed agents are kept."""
+    named = [part.text for part in _given_to(blueprint, OF_THE_REMOVED)]
+    return [agent for agent in blueprint.classes if agent.name in named]
 
 
 def horizon(blueprint: Blueprint) -> Expression | None:
@@ -91,3 +113,8 @@ def sensing(blueprint: Blueprint) -> dict[str, dict[str, list[str]]]:
         for observer in blueprint.classes
         if not observer.agent.passive
     }
+
+
+def key_names(field: Field) -> list[str]:
+    """The parameters that say which element a setter changes."""
+    return ["at"] if len(field.keys) == 1 else [f"at{n}" for n, _ in enumerate(field.keys, 1)]

@@ -73,7 +73,8 @@ def _texts(base: Version) -> Iterator[_Text]:
     blueprint, language = base.blueprint, base.target.language
     steps = {row.function.id: row.step for row in blueprint.bound.schedule}
     for name in base.bodies:
-        where = "the set-up" if name == SETUP else f"{name} ({blueprint.methods[name].name})"
+        where = "the set-up" if name == SETUP else name
+        where += f" ({blueprint.methods[name].name})" if name in blueprint.methods else ""
         yield _Text(name, where, base.code(name), language, step=steps.get(name, ""))
     for agent in blueprint.classes:
         for field in agent.state:

@@ -159,9 +159,10 @@ class Reader:
         for agent in blueprint.classes:
             if agent.name == name:
                 self.facts.classes.add(agent)
-            for group in agent.groups:
+            for group in agent.subsets:
                 if group.name == name:
                     self.facts.classes.add(agent)
+                    self.facts.fields.update(one for one in agent.state if one.name in group.reads)
                     self.read(group.where, agent, sign)
         for measure in blueprint.measures:
             if measure.name == name:
@@ -206,7 +207,7 @@ class _Walk:
                 self.visit(orelse, sign)
             case ast.Call(func=function, args=arguments):
                 name = ast.unparse(function)
-                facts.functions.add(name)
+                facts.functions.add(name.removeprefix("running_").removeprefix("cum"))
                 for argument in arguments:
                     self.visit(argument, None if name == "any" or sign is False else sign, compared)
             case _:

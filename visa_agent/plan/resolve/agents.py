@@ -1,13 +1,15 @@
 """The plan's agent types, variables, groups and networks, against T1 and T2."""
 
+from dataclasses import replace
+
 from visa_agent.plan import names
-from visa_agent.plan.blueprint import POSITION_ROLES, AgentClass, Field, Subgroup
-from visa_agent.plan.functions import NETWORK
+from visa_agent.plan.blueprint import POSITION_ROLES, AgentClass, Field, Membership, Subgroup
+from visa_agent.plan.functions import MEMBERSHIP, NETWORK
 from visa_agent.plan.meanings import Binding, Meaning
-from visa_agent.plan.model import AgentPlan, VariablePlan
+from visa_agent.plan.model import AgentPlan, MembershipPlan, VariablePlan
 from visa_agent.plan.resolve.resolver import Resolver, own_variables
 from visa_agent.plan.typecheck import unknown
-from visa_agent.plan.types import BOOL, FLOAT, INT, NONE, Type, list_of, union_of
+from visa_agent.plan.types import BOOL, FLOAT, INT, NONE, STR, Type, list_of, union_of
 from visa_agent.spec.bound import Variable
 
 
@@ -27,13 +29,15 @@ def declare(resolver: Resolver) -> None:
     _declare_networks(resolver)
     on_model = [agent.collection for agent in plan.agents]
     on_model += [group.name for agent in plan.agents for group in agent.groups]
-    on_model += [network.name for network in plan.networks]
-    resolver.require_distinct("collections, groups and networks", on_model)
+    on_model += [one.name for agent in plan.agents for one in agent.memberships]
+    on_model += [one.name for one in (*plan.networks, *plan.helpers)]
+    place = "collections, groups, memberships, networks and helpers"
+    resolver.require_distinct(place, on_model)
     for name in on_model:
         problem = names.snake_problem(name, names.ON_THE_MODEL)
         if name.startswith(("create_", "schedule_", "cancel_", "step_", "events_")):
             problem = f"`{name}` begins like one of the model's generated members; rename it"
-        resolver.report("collections, groups and networks", problem)
+        resolver.report(place, problem)
 
 
 def _declare_class(resolver: Resolver, agent: AgentClass, entry: AgentPlan) -> None:
@@ -59,6 +63,20 @@ def _declare_class(resolver: Resolver, agent: AgentClass, entry: AgentPlan) -> N
     resolver.define(place, agent.name, Binding(meaning, seen_as, agent.collection))
     for group in entry.groups:
         resolver.define(place, group.name, Binding(Meaning.GROUP, list_of(kind), group.name))
+    for membership in entry.memberships:
+        _declare_membership(resolver, agent, membership)
+
+
+def _declare_membership(resolver: Resolver, agent: AgentClass, entry: MembershipPlan) -> None:
+    place, types = f"membership {entry.name}", {one.name: one.type for one in agent.state}
+    if entry.by not in types:
+        resolver.report(place, unknown(f"a variable of each {agent.name}", entry.by, types))
+        return
+    holder = types[entry.by].present
+    if holder not in (INT, STR, *(Type(one.class_name) for one in resolver.plan.agents)):
+        resolver.report(place, f"`{entry.by}` must be of one agent class, int or str")
+    kind = Type(MEMBERSHIP, (Type(agent.name), holder))
+    resolver.define(place, entry.name, Binding(Meaning.MEMBERSHIP, kind))
 
 
 def _bare(symbol: str) -> str:
@@ -106,14 +124,29 @@ def _declare_networks(resolver: Resolver) -> None:
 
 def resolve_values(resolver: Resolver) -> None:
     entries = {entry.class_name: entry for entry in resolver.plan.agents}
+    # A change to another agent would not bring a group up to date.
+    fixed = {
+        agent.name: {
+            one.name: one.type
+            for one in agent.fields
+            if one.role == "state" and not one.variable.endogenous
+        }
+        for agent in resolver.blueprint.classes
+    }
     for agent in resolver.blueprint.classes:
         _resolve_initial_values(resolver, agent)
         steady = {one.name: one.type for one in agent.state if not one.type.mutable}
         scope = resolver.scope(Meaning.PARAMETER, Meaning.CONSTANT).extended(own_variables(steady))
+        scope = replace(scope, attributes=fixed)
         for group in entries[agent.name].groups:
             where = resolver.expression(f"group {group.name}", group.where, scope, BOOL)
             if where:
                 agent.groups.append(Subgroup(group.name, where))
+        for one in entries[agent.name].memberships:
+            where = resolver.expression(f"membership {one.name}", one.where or "True", scope, BOOL)
+            by = next(field for field in agent.state if field.name == one.by)
+            if where:
+                agent.memberships.append(Membership(one.name, where, by))
 
 
 def _resolve_initial_values(resolver: Resolver, agent: AgentClass) -> None:

@@ -4,9 +4,9 @@ import ast
 from collections.abc import Sequence
 
 from visa_agent.plan import names
-from visa_agent.plan.blueprint import AgentClass, Call, Method, Step, Stop
+from visa_agent.plan.blueprint import AgentClass, Call, Helper, Method, Step, Stop
 from visa_agent.plan.meanings import Binding, Expression, Meaning, Scope
-from visa_agent.plan.model import ActivationPlan, FunctionPlan, StepPlan
+from visa_agent.plan.model import ActivationPlan, Declaration, FunctionPlan, StepPlan
 from visa_agent.plan.resolve.resolver import Resolver
 from visa_agent.plan.typecheck import unknown
 from visa_agent.plan.types import BOOL, FLOAT, NONE, Type
@@ -29,10 +29,26 @@ def declare_methods(resolver: Resolver, blockers: Sequence[Blocker]) -> None:
         members = [one.name for one in agent.fields if one.role == "state"]
         members += [f"previous_{one.name}" for one in agent.fields if one.lagged]
         for one in resolver.blueprint.set_by_others(agent):
-            members += [f"set_{one.name}", f"add_{one.name}"] if one.role == "state" else []
+            members += one.setters if one.role == "state" else []
         members += [method.name for method in agent.methods]
         resolver.require_distinct(f"variables, setters and functions of {agent.name}", members)
     _attach_hooks(resolver, blockers)
+    for helper in resolver.plan.helpers:
+        place, returns = f"helper {helper.name}", resolver.type(helper.name, helper.returns)
+        if helper.name in ("setup", *in_spec):
+            resolver.report(place, "that is the name of another body")
+        if returns == NONE:
+            resolver.report(place, "a helper changes nothing, so it must return something")
+        arguments = _arguments(resolver, place, helper.arguments)
+        declared = Helper(helper.name, helper.purpose, arguments, returns)
+        resolver.blueprint.helpers[helper.name] = declared
+
+
+def _arguments(resolver: Resolver, place: str, given: list[Declaration]) -> dict[str, Type]:
+    resolver.require_distinct(place, [argument.name for argument in given])
+    for argument in given:
+        resolver.report(place, names.snake_problem(argument.name))
+    return {one.name: resolver.type(place, one.type) for one in given}
 
 
 def _declare_method(
@@ -40,10 +56,7 @@ def _declare_method(
 ) -> Method:
     place = f"function {entry.id}"
     resolver.report(place, names.snake_problem(entry.name, names.ON_AGENTS))
-    resolver.require_distinct(place, [argument.name for argument in entry.arguments])
-    for argument in entry.arguments:
-        resolver.report(place, names.snake_problem(argument.name))
-    arguments = {one.name: resolver.type(place, one.type) for one in entry.arguments}
+    arguments = _arguments(resolver, place, entry.arguments)
     returns = resolver.type(place, entry.returns or "None")
     if not entry.on_demand and (arguments or returns != NONE):
         resolver.report(place, "only an on-demand function can have arguments or a result")

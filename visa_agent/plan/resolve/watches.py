@@ -37,11 +37,6 @@ def resolve_watches(resolver: Resolver) -> None:
 
 
 def _scope(resolver: Resolver, method: Method) -> Scope:
-    agents = [agent.name for agent in resolver.blueprint.classes]
-    attributes = {
-        name: {**members, "alive": BOOL} if name in agents else members
-        for name, members in resolver.attributes.items()
-    }
     scope = resolver.acting_scope(method.owner).extended(own_variables({"alive": BOOL}))
     of_the_call = {
         name: Binding(Meaning.NOTED, kind, name)
@@ -50,7 +45,7 @@ def _scope(resolver: Resolver, method: Method) -> Scope:
     }
     scope = scope.extended(of_the_call)
     # A draw would change the run that is being watched.
-    return replace(scope, attributes=attributes, may_draw=False, may_look_back=False)
+    return replace(scope, may_draw=False, may_look_back=False)
 
 
 def _resolve_watch(

@@ -6,7 +6,7 @@ import ast
 from functools import reduce
 from typing import TYPE_CHECKING
 
-from visa_agent.plan.functions import DRAWS
+from visa_agent.plan.functions import DRAWS, OF_A_NETWORK, OF_THE_REMOVED, OVER_THE_RUN
 from visa_agent.plan.types import BOOL, FLOAT, INT, STR, Type, list_of
 from visa_agent.targets.java.fragments import Code, call, constant
 from visa_agent.targets.java.naming import LONG, camel
@@ -48,14 +48,26 @@ def _on_the_model(
         case "choice" | "weighted_choice":
             weights = [_numbers(translator, node) for node in nodes[1:]]
             return translator.converter.unboxed(call(draw, [code(nodes[0]), *weights], kind))
-        case "degree" | "neighbours" | "edges":
-            return call(f"{code(nodes[0]).text}.{name}", map(code, nodes[1:]), kind)
-        case "distance":
-            points = [f"{code(node).receiver}.{axis}" for node in nodes for axis in "xy"]
-            return Code(f"{on_model('space')}.distance({', '.join(points)})", FLOAT)
+        case "members":
+            whose = translator.exact(nodes[1])
+            return call(f"{code(nodes[0]).text}.of", [whose], kind)
+        case "distance" | "cell":
+            points = ", ".join(f"{code(node).receiver}.{axis}" for node in nodes for axis in "xy")
+            return Code(on_model(f"space.{name.replace('cell', 'lattice.place')}({points})"), kind)
+        case "clusters":
+            given = [translator.exact(nodes[0], list_of(INT)), code(nodes[1])]
+            return call(on_model("space.lattice.clusters"), given, kind)
         case "current":
             tick = on_model("t") if translator.place.model else "0"
             return Code(f"{code(nodes[0]).text.removesuffix('()')}({tick})", kind)
+    if name in OF_A_NETWORK:
+        return call(f"{code(nodes[0]).text}.{camel(name)}", map(code, nodes[1:]), kind)
+    if name in OVER_THE_RUN:
+        past = call(on_model("pastValues"), [constant(ast.unparse(nodes[0]))], kind)
+        return call(f"{past.text}.{camel(name)}", [translator.exact(nodes[0], FLOAT)], kind)
+    if name in OF_THE_REMOVED and isinstance(nodes[0], ast.Name):
+        collection = translator.expression.bindings[nodes[0]].target
+        return call(on_model(camel(f"gone_from_{collection}.{name}")), [], kind)
     if name in DRAWS:
         return call(draw, map(translator.exact, nodes, DRAWS[name][0]), kind)
     return None
@@ -78,6 +90,8 @@ def _of_a_list(translator: Translator, name: str, nodes: list[ast.expr], kind: T
             return Code(f"{translator.code(first).receiver.removesuffix('.all()')}.size()", INT)
         case "all" | "any":
             return call(f"Lists.{name}", [translator.exact(first, list_of(BOOL))], BOOL)
+        case "cumsum":
+            return call("Calc.cumsum", [_numbers(translator, first)], kind)
         case "sorted":
             return call("Lists.sorted", [translator.code(first)], kind)
         case "sum" if kind == INT:

@@ -85,8 +85,8 @@ class Translator:
             case ast.Name():
                 return self._name(node, kind)
             case ast.Attribute(value=holder, attr=name):
-                owner = self.code(holder)
-                return self._member(owner.receiver, owner.kind.name, name, kind)
+                owner = self.expression.types[holder].name
+                return self._member(self.code(holder).receiver, owner, name, kind)
             case ast.Call():
                 return calls.translate_call(self, node)
             case ast.BinOp(left=left, right=right) if kind.name == "list":

@@ -40,14 +40,18 @@ _MEMBERS = {
 }
 
 _GROUP = "size isEmpty contains all stream iterator forEach pick pickOther at countAt pickAt oneAt"
-_SPACE = "width height wrapX wrapY contains cells distance dx dy compassTowards"
+_SPACE = "width height wrapX wrapY contains cells distance dx dy compassTowards lattice"
 _RUNTIME = {
     "Group": _GROUP,
-    "GridGroup": f"{_GROUP} around countAround pickAround",
+    "GridGroup": f"{_GROUP} around countAround pickAround nearest nearestOther",
     "PlaneGroup": f"{_GROUP} within othersWithin nearestOther",
     "Grid": f"{_SPACE} moore vonNeumann euclidean cellsAround randomCell randomCellAround",
     "Plane": f"{_SPACE} xMin xMax yMin yMax ahead randomPoint",
-    "Network": "link unlink linked weight neighbours pickNeighbour degree links sources edges",
+    "Lattice": "place neighbourSums diffused clusters distances path",
+    "Membership": "of countOf",
+    "Network": """link unlink linked weight neighbours pickNeighbour degree links sources edges
+        components path pathLength pathLengths meanPathLength clustering linkErdosRenyi
+        linkRandomPairs linkWattsStrogatz linkBarabasiAlbert linkRegular""",
 }
 _WHOLLY_OPEN = re.compile(r"Calc|Draws|Lists|Matrices|Values|GridShape|(Grid|Plane)?Agent")
 VALUE_CLASSES = re.compile(r"(Grid|Plane)Point|Tuple\d*")

@@ -21,8 +21,8 @@ _ON_OBJECT = frozenset(
 )
 _NEEDED_CLASSES = frozenset(
     """ArrayList Arrays AssertionError Boolean Collections Collectors Comparator Double
-    Initialisation Integer LinkedHashMap Loaders Long Override Runnable Sensing Supplier
-    Validation""".split()
+    Helpers Initialisation Integer LinkedHashMap Loaders Long Override Runnable Sensing
+    Supplier Validation""".split()
 )
 
 

@@ -58,7 +58,7 @@ class Renderer:
         self._blueprint = blueprint
         self._bodies = bodies
         self._hooks = hooks(blueprint, bodies)
-        self._functions = [SETUP, *blueprint.methods]
+        self._functions = [SETUP, *blueprint.methods, *blueprint.helpers]
         java = naming.JavaTypes(blueprint)
         self._context = {
             "blueprint": blueprint,
@@ -73,13 +73,13 @@ class Renderer:
 
     def scaffold(self) -> dict[str, str]:
         shown = ["Config", "Model", "Initialisation"]
-        files = {f"{name}.java": self._fill(f"{name}.java") for name in shown} | self._agents()
+        files = {f"{name}.java": self._fill(f"{name}.java") for name in shown} | self._behaviour()
         files |= self._data() if self._blueprint.datasets else {}
         return {name: self._with_bodies(source) for name, source in files.items()}
 
     def project(self) -> dict[str, str]:
         files = {f"{name}.java": self._fill(f"{name}.java") for name in _TOP_LEVEL}
-        files |= self._agents() | self._data()
+        files |= self._behaviour() | self._data()
         files = {
             name: self._with_imports(name, self._with_bodies(source))
             for name, source in files.items()
@@ -89,8 +89,9 @@ class Renderer:
     def _fill(self, template: str, **values: Any) -> str:
         return _environment().get_template(f"{template}.jinja").render(self._context | values)
 
-    def _agents(self) -> dict[str, str]:
-        return {
+    def _behaviour(self) -> dict[str, str]:
+        helpers = {"Helpers.java": self._fill("Helpers.java")} if self._blueprint.helpers else {}
+        return helpers | {
             f"agents/{naming.class_name(agent.name)}.java": self._fill("Agent.java", agent=agent)
             for agent in self._blueprint.classes
         }
@@ -147,6 +148,6 @@ class Renderer:
         homes = IMPORTABLE | dict.fromkeys([*naming.runtime_classes(), *tuples], "project.runtime")
         homes |= dict.fromkeys(_TOP_LEVEL, "project") | dict.fromkeys(agents, "project.agents")
         homes |= dict.fromkeys(["Loaders", *self._blueprint.datasets], "project.data")
-        if file.startswith(("agents/", "Initialisation")):
+        if file.startswith(("agents/", "Initialisation", "Helpers")):
             homes["Collectors"] = IMPORTABLE["Collectors"]
         return homes

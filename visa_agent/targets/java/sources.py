@@ -5,7 +5,7 @@ import textwrap
 from dataclasses import dataclass
 from pathlib import Path
 
-from visa_agent.plan.blueprint import Blueprint, Method
+from visa_agent.plan.blueprint import Blueprint
 from visa_agent.targets.bodies import SETUP, Body, Fault, Hook
 from visa_agent.targets.java.naming import camel, class_name
 from visa_agent.targets.java.source_text import inert
@@ -18,8 +18,8 @@ _CRASH = re.compile(r"^(?:Crash:|Exception in thread \S+) (?:java\.\w+\.)?(.*)",
 
 @dataclass(frozen=True)
 class BodySource:
-    method: Method | None
-    """None for the set-up."""
+    function: str
+    """An f-ID, a helper's name, or `setup`."""
     file: str
     lines: range
     is_hook: bool
@@ -28,10 +28,11 @@ class BodySource:
 class Sources:
     def __init__(self, project: Path, blueprint: Blueprint) -> None:
         self._project = project
-        self._bodies = [self._find(None, "Initialisation.java", "setUp")]
+        self._bodies = [self._find(SETUP, "Initialisation.java", "setUp")]
         for method in blueprint.methods.values():
             file = f"agents/{class_name(method.owner.name)}.java"
-            self._bodies.append(self._find(method, file, camel(method.name)))
+            self._bodies.append(self._find(method.id, file, camel(method.name)))
+        self._bodies += [self._find(one, "Helpers.java", camel(one)) for one in blueprint.helpers]
 
     def body_at(self, file: str, line: int) -> BodySource | None:
         return next((one for one in self._bodies if one.file == file and line in one.lines), None)
@@ -39,17 +40,17 @@ class Sources:
     def bodies(self) -> dict[str, Body]:
         bodies = {}
         for one in self._bodies:
-            function = one.method.id if one.method else SETUP
             if one.lines.start == 1:
-                raise ValueError(f"the body of {function} cannot be found")
+                raise ValueError(f"the body of {one.function} cannot be found")
             lines = self._read(one.file).split("\n")[one.lines.start - 1 : one.lines.stop - 2]
-            bodies[function] = Body(function=function, code=textwrap.dedent("\n".join(lines)))
+            code = textwrap.dedent("\n".join(lines))
+            bodies[one.function] = Body(function=one.function, code=code)
         return bodies
 
     def fault(self, file: str, line: int, message: str) -> Fault:
         code = "".join(self._read(file).split("\n")[line - 1 : line]).strip()
         if body := self.body_at(file, line):
-            return Fault(body.method.id if body.method else SETUP, message, code)
+            return Fault(body.function, message, code)
         return Fault("", f"{file}: {message}", code)
 
     def blame(self, error_output: str) -> Fault:
@@ -68,12 +69,12 @@ class Sources:
         path = self._project / file
         return path.read_text(encoding="utf-8") if path.is_file() else ""
 
-    def _find(self, method: Method | None, file: str, name: str) -> BodySource:
+    def _find(self, function: str, file: str, name: str) -> BodySource:
         """Every line of a body is indented further than its method's signature and last brace."""
         source = self._read(file)
         pattern = rf"^    (?:public|static) [^(=;{{]*\s{name}\([^{{]*\{{\n(.*?^)    \}}$"
         found = re.search(pattern, source, re.MULTILINE | re.DOTALL)
         first, last = (source.count("\n", 0, at) + 1 for at in (found.span(1) if found else (0, 0)))
-        marker = inert(Hook("", "", method.id if method else SETUP).marker)
+        marker = inert(Hook("", "", function).marker)
         is_hook = bool(found and found[1].lstrip().startswith(f"// {marker}"))
-        return BodySource(method, file, range(first, last + 1), is_hook)
+        return BodySource(function, file, range(first, last + 1), is_hook)

@@ -10,12 +10,13 @@ from visa_agent.base.files import MEGABYTE
 MAX_SOURCE_BYTES = 4 * MEGABYTE
 
 _ROOTS = ("model.py", "collectors.py", "main.py")
-_BUSY_RUNTIME = """calc draws events geometry grid groups native network plane shapes
-simulation""".split()
+_BUSY_RUNTIME = """calc draws events geometry graph grid groups lattice native network past plane
+random_graphs registers routes shapes simulation""".split()
 _BUSY = {
     "model.py",
     "collectors.py",
     "config.py",
+    "helpers.py",
     "initialisation.py",
     *(f"runtime/{n}.py" for n in _BUSY_RUNTIME),
 }

@@ -4,13 +4,13 @@ import ast
 import builtins
 from dataclasses import dataclass
 
-from visa_agent.plan.functions import RANDOM
+from visa_agent.plan.functions import OF_A_NETWORK, OF_THE_REMOVED, OVER_THE_RUN, RANDOM
 from visa_agent.plan.meanings import Expression, Meaning
 from visa_agent.plan.types import BOOL, FLOAT, INT, Type, list_of
 
 _FUNCTIONS = {
     **{name: f"math.{name}" for name in ("floor", "ceil", "exp", "sin", "cos")},
-    **{name: f"calc.{name}" for name in ("mean", "median", "sd", "gini", "quantile")},
+    **{name: f"calc.{name}" for name in ("mean", "median", "sd", "gini", "quantile", "cumsum")},
     "round": "calc.round_half_up",
     "sqrt": "calc.root",
     "log": "calc.logarithm",
@@ -116,15 +116,26 @@ class _Translator:
         place = self._place
         if name == "previous":
             return f"{place.on_model('previous')}[{ast.unparse(nodes[0])!r}]"
+        if name in OVER_THE_RUN:
+            now = self._expression.part(nodes[0])
+            past = f"{place.on_model('past_values')}[{now.text!r}]"
+            return f"{past}.{name}({translate(now, place, FLOAT)})"
+        if name in OF_THE_REMOVED and isinstance(nodes[0], ast.Name):
+            collection = self._expression.bindings[nodes[0]].target
+            return place.on_model(f"gone_from_{collection}.{name}()")
         given = [self.source(node) for node in nodes]
         arguments = ", ".join(given)
         if name in RANDOM:
             return f"{place.on_model('draw')}.{name}({arguments})"
-        if name in ("degree", "neighbours", "edges"):
+        if name in OF_A_NETWORK:
             return f"{given[0]}.{name}({', '.join(given[1:])})"
-        if name == "distance":
+        if name == "members":
+            return f"{given[0]}.of({given[1]})"
+        if name in ("distance", "cell"):
             points = ", ".join(f"{agent}.x, {agent}.y" for agent in given)
-            return f"{place.on_model('space')}.distance({points})"
+            return place.on_model(f"space.{name.replace('cell', 'lattice.place')}({points})")
+        if name == "clusters":
+            return place.on_model(f"space.lattice.clusters({arguments})")
         if name == "current":
             return f"{given[0]}_at({place.on_model('t') if place.model else 0})"
         if name == "range":

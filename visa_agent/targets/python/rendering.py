@@ -86,6 +86,8 @@ class Renderer:
 
     def files_with_bodies(self) -> dict[str, str]:
         files = {"initialisation.py": self.fill("initialisation.py")}
+        if self._blueprint.helpers:
+            files["helpers.py"] = self.fill("helpers.py")
         for agent in self._blueprint.classes:
             sources = [self._code.get(method.id, "") for method in agent.methods]
             others = [one for one in self._blueprint.classes if one is not agent]

@@ -9,17 +9,23 @@ from visa_agent.plan.blueprint import Blueprint, Method
 from visa_agent.plan.names import snake_case
 from visa_agent.targets.bodies import SETUP, Body, Fault
 
+_HELPERS = "helpers.py"
+
 
 @dataclass(frozen=True)
 class BodySource:
     method: Method | None
-    """None for the set-up."""
+    """None for the set-up and the helpers."""
     file: str
     node: ast.FunctionDef
 
     @property
+    def is_helper(self) -> bool:
+        return self.file == _HELPERS
+
+    @property
     def function(self) -> str:
-        return self.method.id if self.method else SETUP
+        return self.method.id if self.method else self.node.name if self.is_helper else SETUP
 
     def holds(self, file: str, line: int) -> bool:
         return file == self.file and self.node.lineno <= line <= (self.node.end_lineno or line)
@@ -33,6 +39,7 @@ class Sources:
         for method in blueprint.methods.values():
             file = f"agents/{snake_case(method.owner.name)}.py"
             self.bodies.append(self._find(method, file, method.name))
+        self.bodies += [self._find(None, _HELPERS, name) for name in blueprint.helpers]
 
     @property
     def files(self) -> list[str]:

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.targets.bodies import Fault
-from visa_agent.targets.conformance import MODEL, Access, Permissions
+from visa_agent.targets.conformance import MODEL, Access, HelperPermissions, Permissions
 from visa_agent.targets.python.restrictions import forbidden
 from visa_agent.targets.python.sources import BodySource, Sources
 from visa_agent.targets.python.tools import Typing, lint, type_check
@@ -17,18 +17,26 @@ _MUTATORS = frozenset(
 _RUNTIME_INTERNALS = frozenset(
     """add discard include index unindex counts pick_from add_node drop_node cell_at fold_x
     fold_y simulation groups cell left_cell left_point direct_x direct_y
-    steps number size""".split()
+    steps number size enrol withdraw arrive depart note""".split()
 )
 _AGENT_INTERNALS = frozenset(
     """join leave regroup start_clocks simulation groups cell born""".split()
 )
+_Rules = Permissions | HelperPermissions | None
+"""None for the set-up."""
 
 
 def check_source(project: Path, blueprint: Blueprint, sources: Sources) -> list[Fault]:
     typing = type_check(project, sources.files)
     faults = []
+    code = {body.function: ast.unparse(body.node) for body in sources.bodies}
     for body in sources.bodies:
-        offences = forbidden(body.node) + list(_departures(body, blueprint, typing))
+        permissions: _Rules = Permissions(blueprint, body.method) if body.method else None
+        offences = forbidden(body.node)
+        if body.is_helper:
+            permissions = HelperPermissions(blueprint, body.function, code)
+            offences += _changed_arguments(body.node)
+        offences += _departures(body, permissions, blueprint, typing)
         faults += [sources.fault(body.file, line, message) for line, message in offences]
     explained = {(fault.function, fault.code) for fault in faults}
     for remark in [*typing.errors, *lint(project, sources.files)]:
@@ -38,8 +46,17 @@ def check_source(project: Path, blueprint: Blueprint, sources: Sources) -> list[
     return list(dict.fromkeys(faults))
 
 
+def _changed_arguments(helper: ast.FunctionDef) -> list[tuple[int, str]]:
+    given = [argument.arg for argument in helper.args.args]
+    return [
+        (node.lineno, f"changes its argument {node.id}; work on a copy")
+        for node in _changed_in_place(helper)
+        if isinstance(node, ast.Name) and node.id in given
+    ]
+
+
 def _departures(
-    body: BodySource, blueprint: Blueprint, typing: Typing
+    body: BodySource, permissions: _Rules, blueprint: Blueprint, typing: Typing
 ) -> Iterator[tuple[int, str]]:
     changed = _changed_in_place(body.node)
     for node in ast.walk(body.node):
@@ -53,18 +70,18 @@ def _departures(
         )
         writes = not isinstance(node.ctx, ast.Load) or (node in changed and holds_data)
         for receiver in typing.receivers.get((body.file, span), []):
-            if objection := _objection(body, blueprint, node, receiver, writes):
+            if objection := _objection(permissions, blueprint, node, receiver, writes):
                 yield node.lineno, objection
 
 
 def _objection(
-    body: BodySource, blueprint: Blueprint, node: ast.Attribute, receiver: str, writes: bool
+    permissions: _Rules, blueprint: Blueprint, node: ast.Attribute, receiver: str, writes: bool
 ) -> str | None:
     package, holder = receiver.split(".")[0], receiver.split(".")[-1]
     internal = package == "runtime" and node.attr in _RUNTIME_INTERNALS
     if internal or (writes and package in ("runtime", "config", "data")):
         return f"{'writes' if writes else 'uses'} {holder}.{node.attr}, which bodies may not"
-    if body.method is None:
+    if permissions is None:
         return _in_set_up(blueprint, holder, node.attr, writes) if package == "agents" else None
     if receiver == "runtime.network.Network":
         networks = [network.name for network in blueprint.plan.networks]
@@ -78,7 +95,6 @@ def _objection(
     else:
         return None
     own = isinstance(node.value, ast.Name) and node.value.id == "self"
-    permissions = Permissions(blueprint, body.method)
     objections = [
         permissions.objection(Access(name, node.attr, "write" if writes else "use", own))
         for name in holders

@@ -25,7 +25,8 @@ from visa_agent.targets.project import write_files
 if TYPE_CHECKING:
     from mypy.types import Type
 
-_FIRST_PARTY = """agents collectors config data initialisation main model runtime scoring""".split()
+_FIRST_PARTY = """agents collectors config data helpers initialisation main model runtime
+scoring""".split()
 _SETTINGS = (
     *("--isolated", "--no-cache", "--target-version", "py311", "--line-length", "100"),
     *("--config", f"lint.isort.known-first-party={json.dumps(_FIRST_PARTY)}"),

@@ -12,12 +12,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
+from types import FrameType
 from typing import Any
 
 _peek = object.__getattribute__
 # Watching is slow, so it is rationed. Counts, unlike seconds, are the same on every machine.
 _TOUCHES_IN_ALL = 1_500_000
 _ITEMS_COPIED_A_VARIABLE = 200_000
+_SETTERS = ("set_", "add_", "remove_from_")
 
 
 class _SeenEnough(BaseException):
@@ -47,6 +49,9 @@ class _Call:
     # Lists and dicts that the body has been handed, to catch a change made through another name.
     lent: dict[tuple[int, str], tuple[object, int, Any, Any]] = field(default_factory=dict)
 
+    def runs_in(self, frame: FrameType) -> bool:
+        return frame.f_code.co_qualname.partition(".<locals>")[0] == self.qualified_name
+
 
 class Watcher:
     def __init__(self) -> None:
@@ -68,7 +73,7 @@ class Watcher:
             assign(agent, name, value)
 
         for name, member in list(vars(kind).items()):
-            if name in functions or (name.startswith(("set_", "add_")) and callable(member)):
+            if name in functions or (name.startswith(_SETTERS) and callable(member)):
                 setattr(kind, name, self._tracked(member, functions.get(name)))
         kind.__getattribute__, kind.__setattr__ = get, put
 
@@ -91,13 +96,17 @@ class Watcher:
         self.touches += 1
         if call is None or name == "__class__":
             return
-        if frame.f_code.co_qualname.partition(".<locals>")[0] != call.qualified_name:
+        if frame.f_globals["__name__"] == "helpers":
+            # What a helper touches is charged to the line that called it.
+            while frame.f_back and not call.runs_in(frame):
+                frame = frame.f_back
+        if not call.runs_in(frame):
             return
         self._note(call, agent, name, action, frame.f_lineno)
         newly_lent = isinstance(value, list | dict) and (id(agent), name) not in call.lent
         if newly_lent and self._may_copy(call, agent, name, value):
             call.lent[id(agent), name] = (agent, frame.f_lineno, value, _copied(value))
-        acts_on = name in ("remove", "send_to") or name.startswith(("set_", "add_"))
+        acts_on = name in ("remove", "send_to") or name.startswith(_SETTERS)
         if acts_on and agent is not call.agent and not _peek(agent, "alive"):
             model = _peek(agent, "model")
             if not model.deferring:

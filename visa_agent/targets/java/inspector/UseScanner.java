@@ -30,6 +30,7 @@ import java.util.Map;
 import java.util.Set;
 import javax.lang.model.element.Element;
 import javax.lang.model.element.ElementKind;
+import javax.lang.model.element.ExecutableElement;
 import javax.lang.model.element.Modifier;
 import javax.lang.model.element.TypeElement;
 import javax.lang.model.type.DeclaredType;
@@ -211,10 +212,22 @@ final class UseScanner extends TreePathScanner<Void, Void> {
     }
 
     private void changed(Tree where, Tree container) {
-        fieldsBehind(container).forEach(field -> member(where, field, "change"));
+        for (Tree holder : fieldsBehind(container)) {
+            if (isArgument(element(holder))) {
+                note(where, "argument", holder.toString());
+            } else {
+                member(where, holder, "change");
+            }
+        }
     }
 
-    /** The fields whose contents would change if this value were changed in place. */
+    /** A method's own parameter, and not a lambda's. */
+    private static boolean isArgument(Element named) {
+        return named.getEnclosingElement() instanceof ExecutableElement method
+                && method.getParameters().contains(named);
+    }
+
+    /** The fields and arguments whose contents would change if this value were changed in place. */
     private List<Tree> fieldsBehind(Tree value) {
         if (value instanceof ParenthesizedTree inner) {
             return fieldsBehind(inner.getExpression());
@@ -236,7 +249,7 @@ final class UseScanner extends TreePathScanner<Void, Void> {
             return isView ? fieldsBehind(select.getExpression()) : List.of();
         }
         Element named = value == null ? null : element(value);
-        if (named != null && named.getKind() == ElementKind.FIELD) {
+        if (named != null && (named.getKind() == ElementKind.FIELD || isArgument(named))) {
             return List.of(value);
         }
         return aliases.getOrDefault(named, List.of());

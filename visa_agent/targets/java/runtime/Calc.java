@@ -1,6 +1,7 @@
 package project.runtime;
 
 import java.util.Arrays;
+import java.util.ArrayList;
 import java.util.List;
 
 /** Arithmetic in which an undefined result is NaN, and an overflow is an error. */
@@ -81,6 +82,16 @@ public final class Calc {
             total = Math.addExact(total, value.longValue());
         }
         return total;
+    }
+
+    public static ArrayList<Double> cumsum(List<? extends Number> values) {
+        ArrayList<Double> totals = new ArrayList<>();
+        double total = 0;
+        for (Number value : values) {
+            total += value.doubleValue();
+            totals.add(total);
+        }
+        return totals;
     }
 
     public static double mean(List<? extends Number> values) {

@@ -4,13 +4,21 @@ package project.runtime;
 public abstract class Geometry {
     public final boolean wrapX;
     public final boolean wrapY;
+    public final Lattice lattice;
 
     final Draws draw;
 
     private final double extentX;
     private final double extentY;
 
-    Geometry(Draws draw, double width, double height, boolean wrapX, boolean wrapY) {
+    Geometry(
+            Draws draw,
+            double width,
+            double height,
+            boolean wrapX,
+            boolean wrapY,
+            double xMin,
+            double yMin) {
         if (!(width > 0 && height > 0)) {
             throw new IllegalArgumentException(
                     "a space of " + width + " by " + height + " has no room");
@@ -20,6 +28,7 @@ public abstract class Geometry {
         this.extentY = height;
         this.wrapX = wrapX;
         this.wrapY = wrapY;
+        lattice = new Lattice(width, height, wrapX, wrapY, xMin, yMin);
     }
 
     public double dx(double fromX, double toX) {

@@ -31,7 +31,7 @@ public final class Grid extends Geometry {
     private final Map<ShapeKey, GridShape> shapes = new LinkedHashMap<>();
 
     public Grid(Draws draw, int width, int height, boolean wrapX, boolean wrapY) {
-        super(draw, width, height, wrapX, wrapY);
+        super(draw, width, height, wrapX, wrapY, 0, 0);
         this.width = width;
         this.height = height;
         allCells = IntStream.range(0, Math.multiplyExact(width, height)).toArray();

@@ -2,6 +2,8 @@ package project.runtime;
 
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
 
 /** A group that knows which of its members stand on each cell. */
 public final class GridGroup<A extends GridAgent> extends Group<A> {
@@ -55,6 +57,48 @@ public final class GridGroup<A extends GridAgent> extends Group<A> {
 
     public A pickAround(int x, int y, GridShape shape) {
         return draw.choiceOrNull(around(x, y, shape));
+    }
+
+    /** Null if nobody is within the radius. Ties are broken at random. */
+    public A nearest(int x, int y, double radius) {
+        return nearest(grid.cellAt(x, y), radius, null);
+    }
+
+    public A nearestOther(GridAgent agent, double radius) {
+        return nearest(agent.cell, radius, agent);
+    }
+
+    /** Looks in widening rings until that would cost more than going through the members. */
+    private A nearest(int centre, double radius, GridAgent but) {
+        Map<Integer, A> nearest = new TreeMap<>();
+        double least = radius;
+        boolean last = false;
+        for (int ring = 0; ring <= least && !last; ring++) {
+            last = 4L * ring * ring >= members.size();
+            for (A member : last ? members : onRing(centre, ring)) {
+                double distance =
+                        grid.distance(centre % grid.width, centre / grid.width, member.x, member.y);
+                if (member != but && distance <= least) {
+                    if (distance < least) {
+                        nearest.clear();
+                    }
+                    least = distance;
+                    nearest.put(member.uniqueId, member);
+                }
+            }
+        }
+        return draw.choiceOrNull(new ArrayList<>(nearest.values()));
+    }
+
+    private List<A> onRing(int centre, int ring) {
+        List<A> found = new ArrayList<>();
+        for (int up = -ring; up <= ring; up++) {
+            for (int across = -ring; across <= ring; across += Math.abs(up) == ring ? 1 : 2 * ring) {
+                int cell = grid.lattice.shifted(centre, across, up);
+                found.addAll(cell < 0 ? List.of() : occupants.get(cell));
+            }
+        }
+        return found;
     }
 
     @Override

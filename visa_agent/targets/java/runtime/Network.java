@@ -1,6 +1,7 @@
 package project.runtime;
 
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -53,9 +54,7 @@ public final class Network<A extends Agent> {
     /** The links as pairs of positions in the list of nodes, oldest first. */
     public ArrayList<ArrayList<Integer>> edges() {
         Map<A, Integer> position = new LinkedHashMap<>();
-        List<A> nodes = new ArrayList<>(targets.keySet());
-        nodes.sort(Comparator.comparingInt(node -> node.uniqueId));
-        nodes.forEach(node -> position.put(node, position.size()));
+        oldestFirst().forEach(node -> position.put(node, position.size()));
         return Lists.map(
                 links(), link -> Lists.of(position.get(link.first()), position.get(link.second())));
     }
@@ -75,6 +74,78 @@ public final class Network<A extends Agent> {
         simulation.affect(() -> disconnect(source, target));
     }
 
+    /** The largest first. Direction is ignored. */
+    public ArrayList<ArrayList<A>> components() {
+        return Routes.connectedParts(
+                oldestFirst(), node -> Lists.concat(targets.get(node), sources.get(node)));
+    }
+
+    public ArrayList<A> path(A source, A target) {
+        return path(source, target, false);
+    }
+
+    /** Both ends included; empty if there is none. Weighted, a link's weight is its length. */
+    public ArrayList<A> path(A source, A target, boolean weighted) {
+        return routes(source, weighted).wayTo(target);
+    }
+
+    public double pathLength(A source, A target) {
+        return pathLength(source, target, false);
+    }
+
+    public double pathLength(A source, A target, boolean weighted) {
+        return routes(source, weighted).lengthTo(target);
+    }
+
+    public ArrayList<Double> pathLengths(A source, List<? extends A> goals) {
+        return pathLengths(source, goals, false);
+    }
+
+    public ArrayList<Double> pathLengths(A source, List<? extends A> goals, boolean weighted) {
+        return Lists.map(goals, routes(source, weighted)::lengthTo);
+    }
+
+    /** In links, over the pairs that have a path. */
+    public double meanPathLength() {
+        List<A> nodes = oldestFirst();
+        return nodes.stream()
+                .flatMap(source -> pathLengths(source, nodes).stream())
+                .mapToDouble(length -> length)
+                .filter(length -> length > 0 && Double.isFinite(length))
+                .average()
+                .orElse(Double.NaN);
+    }
+
+    /** The share of pairs of its neighbours that are linked; undefined with fewer than two. */
+    public double clustering(A agent) {
+        List<A> around = neighbours(agent);
+        double closed = 0;
+        for (A one : around) {
+            closed += Lists.filter(around, other -> linked(one, other)).size();
+        }
+        return Calc.ratio(closed, around.size() * (around.size() - 1.0));
+    }
+
+    public void linkErdosRenyi(List<? extends A> nodes, double chance) {
+        linkAll(nodes, RandomGraphs.erdosRenyi(simulation.draw, nodes.size(), chance, directed), false);
+    }
+
+    public void linkRandomPairs(List<? extends A> nodes, int links) {
+        linkAll(nodes, RandomGraphs.randomPairs(simulation.draw, nodes.size(), links, directed), false);
+    }
+
+    public void linkWattsStrogatz(List<? extends A> nodes, int degree, double chance) {
+        linkAll(nodes, RandomGraphs.wattsStrogatz(simulation.draw, nodes.size(), degree, chance), true);
+    }
+
+    public void linkBarabasiAlbert(List<? extends A> nodes, int each) {
+        linkAll(nodes, RandomGraphs.barabasiAlbert(simulation.draw, nodes.size(), each), true);
+    }
+
+    public void linkRegular(List<? extends A> nodes, int degree) {
+        linkAll(nodes, RandomGraphs.regular(simulation.draw, nodes.size(), degree), true);
+    }
+
     public void addNode(A agent) {
         targets.put(agent, new ArrayList<>());
         sources.put(agent, new ArrayList<>());
@@ -85,6 +156,27 @@ public final class Network<A extends Agent> {
         sources(agent).forEach(source -> disconnect(source, agent));
         targets.remove(agent);
         sources.remove(agent);
+    }
+
+    private List<A> oldestFirst() {
+        List<A> nodes = new ArrayList<>(targets.keySet());
+        nodes.sort(Comparator.comparingInt(node -> node.uniqueId));
+        return nodes;
+    }
+
+    private Routes<A> routes(A source, boolean weighted) {
+        return new Routes<>(
+                List.of(source), this::neighbours, (from, to) -> weighted ? weight(from, to) : 1);
+    }
+
+    private void linkAll(
+            List<? extends A> nodes, Collection<RandomGraphs.Pair> pairs, boolean mutual) {
+        for (RandomGraphs.Pair pair : pairs) {
+            link(nodes.get(pair.source()), nodes.get(pair.target()));
+            if (mutual && directed) {
+                link(nodes.get(pair.target()), nodes.get(pair.source()));
+            }
+        }
     }
 
     private List<Tuple2<A, A>> arcs(A source, A target) {

@@ -42,10 +42,13 @@ public final class Past {
     }
 
     public double firstValue(double value) {
-        return values.isEmpty() ? value : values.get(0);
+        return values.isEmpty() ? lastValue(value) : values.get(0);
     }
 
     public double lastValue(double value) {
-        return values.isEmpty() || Double.isFinite(value) ? value : values.get(values.size() - 1);
+        if (Double.isFinite(value)) {
+            return value;
+        }
+        return values.isEmpty() ? Double.NaN : values.get(values.size() - 1);
     }
 }

@@ -22,7 +22,7 @@ public final class Plane extends Geometry {
             boolean wrapY,
             double xMin,
             double yMin) {
-        super(draw, width, height, wrapX, wrapY);
+        super(draw, width, height, wrapX, wrapY, xMin, yMin);
         this.width = width;
         this.height = height;
         this.xMin = xMin;

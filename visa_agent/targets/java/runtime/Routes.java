@@ -10,15 +10,18 @@ import java.util.PriorityQueue;
 import java.util.function.Function;
 import java.util.function.ToDoubleBiFunction;
 
-/** Dijkstra's search from the nearest of several starts. Of equal ways, the first found wins. */
+/** Dijkstra's search from the nearest of several starts. Ties go by the lowest number. */
 final class Routes<T> {
-    private record Way<T>(T end, double length, int found, Way<T> before) {}
+    private record Way<T>(T end, double length, Way<T> before) {}
 
     private final Function<T, List<T>> adjacent;
     private final ToDoubleBiFunction<T, T> step;
     private final Map<T, Way<T>> best = new LinkedHashMap<>();
+
+    /** A place's hash code is the place, and an agent's is its ID. */
     private final PriorityQueue<Way<T>> frontier = new PriorityQueue<>(
-            Comparator.<Way<T>>comparingDouble(Way::length).thenComparingInt(Way::found));
+            Comparator.<Way<T>>comparingDouble(Way::length)
+                    .thenComparingInt(way -> way.end().hashCode()));
 
     Routes(List<T> starts, Function<T, List<T>> adjacent, ToDoubleBiFunction<T, T> step) {
         this.adjacent = adjacent;
@@ -84,8 +87,7 @@ final class Routes<T> {
 
     private void offer(T node, double length, Way<T> before) {
         if (length < bestLength(node)) {
-            int found = best.containsKey(node) ? best.get(node).found() : best.size();
-            Way<T> way = new Way<>(node, length, found, before);
+            Way<T> way = new Way<>(node, length, before);
             best.put(node, way);
             frontier.add(way);
         }

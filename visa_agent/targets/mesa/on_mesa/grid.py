@@ -56,7 +56,7 @@ class Grid(Geometry, OrthogonalMooreGrid):  # type: ignore[misc]
     def __init__(self, model: Simulation, width: int, height: int, wrap_x: bool, wrap_y: bool):
         torus = bool(wrap_x and wrap_y)
         OrthogonalMooreGrid.__init__(self, (width, height), torus=torus, random=model.random)
-        Geometry.__init__(self, width, height, wrap_x, wrap_y)
+        Geometry.__init__(self, width, height, wrap_x, wrap_y, 0.0, 0.0)
         self.width, self.height = width, height
         self.draw = model.draw
         self._positions = [(x, y) for y in range(height) for x in range(width)]
@@ -214,6 +214,24 @@ class GridGroup(Group[G]):
 
     def pick_around(self, x: int, y: int, shape: Shape) -> G | None:
         return self._any_of(self.around(x, y, shape)) if self._pool else None
+
+    def nearest(self, x: int, y: int, radius: float) -> G | None:
+        """Ties are broken at random."""
+        return self._nearest(self._grid.number(x, y), radius, None)
+
+    def nearest_other(self, agent: GridAgent, radius: float) -> G | None:
+        return self._nearest(self._grid.number(agent.x, agent.y), radius, agent)
+
+    def _nearest(self, centre: int, radius: float, but: GridAgent | None) -> G | None:
+        own = centre if but in self._place else -1
+        numbers = self._grid.lattice.nearest(
+            centre,
+            radius,
+            lambda number: self.counts[number] > (number == own),
+            len(self._pool),
+            lambda: [member.y * self._width + member.x for member in self._pool],
+        )
+        return self._any_of([one for at in numbers for one in self._on(at) if one is not but])
 
     def _on(self, number: int) -> list[G]:
         return [agent for agent in self._grid.numbered[number].agents if agent in self._place]

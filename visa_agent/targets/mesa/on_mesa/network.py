@@ -1,8 +1,10 @@
 """Links between agents, in a NetworkX graph. In a Synchronous Step they change when it ends."""
 
-from typing import Any, Generic, TypeVar
+from typing import Any, TypeVar
 
 import networkx
+
+from visa_agent.runtime.graph import Graph
 
 from .groups import AGE
 from .simulation import Agent, Simulation
@@ -10,8 +12,9 @@ from .simulation import Agent, Simulation
 A = TypeVar("A", bound=Agent)
 
 
-class Network(Generic[A]):
+class Network(Graph[A]):  # type: ignore[type-var]
     def __init__(self, model: Simulation, directed: bool) -> None:
+        super().__init__(model.draw, directed)
         self._model = model
         # Its nodes are the living agents themselves.
         self.graph: Any = networkx.DiGraph() if directed else networkx.Graph()
@@ -44,7 +47,7 @@ class Network(Generic[A]):
 
     def edges(self) -> list[list[int]]:
         """The links as pairs of positions in the list of nodes, oldest first."""
-        rank = {agent: index for index, agent in enumerate(sorted(self.graph, key=AGE))}
+        rank = {agent: index for index, agent in enumerate(self._oldest_first())}
         return [[rank[source], rank[target]] for source, target in self.graph.edges]
 
     def link(self, source: A, target: A, weight: float = 1.0) -> None:
@@ -58,3 +61,6 @@ class Network(Generic[A]):
 
     def unlink(self, source: A, target: A) -> None:
         self._model.affect(lambda: self.graph.remove_edges_from([(source, target)]))
+
+    def _oldest_first(self) -> list[A]:
+        return sorted(self.graph, key=AGE)

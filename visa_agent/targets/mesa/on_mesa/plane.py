@@ -40,7 +40,7 @@ class Plane(Geometry, ContinuousSpace):  # type: ignore[misc]
         wrap_x: bool,
         wrap_y: bool,
     ) -> None:
-        Geometry.__init__(self, width, height, wrap_x, wrap_y)
+        Geometry.__init__(self, width, height, wrap_x, wrap_y, x_min, y_min)
         self.draw = model.draw
         self.width, self.x_min, self.x_max = width, x_min, x_min + width
         self.height, self.y_min, self.y_max = height, y_min, y_min + height

@@ -38,6 +38,10 @@ class Simulation(mesa.Model):  # type: ignore[misc]
             return self.agents_by_type[kinds[0]]
         return self.agents.select(lambda agent: isinstance(agent, kinds))
 
+    @property
+    def deferring(self) -> bool:
+        return self._effects is not None
+
     def affect(self, effect: Callable[[], None]) -> None:
         """Change another agent: now, or at the end of the Step if it is Synchronous."""
         if self._effects is None:

@@ -17,7 +17,11 @@ NEVER, AT_THE_END, ALWAYS = 0, 1, 2
 _PURE_FUNCTIONS = frozenset(
     """abs all any bool enumerate float int len list max min range round sorted sum zip""".split()
 )
-_PURE_METHODS = frozenset("all count degree distance edges neighbours".split())
+_PURE_METHODS = frozenset(
+    """all count degree distance edges neighbours of place clusters components clustering
+    path_length mean_path_length removed removal_times lifespans history running_sum running_mean
+    running_min running_max first_value last_value""".split()
+)
 _LOOPS = (ast.ListComp, ast.GeneratorExp, ast.DictComp, ast.SetComp)
 _MOST_INLINED_NODES = 3000
 _SUPPORT = """
@@ -238,7 +242,10 @@ def _is_costly(node: ast.AST) -> bool:
             func=ast.Attribute(attr="add") | ast.Name("zip" | "enumerate" | "range" | "_note")
         ):
             return False
-        case ast.ListComp() | ast.Call(func=ast.Attribute(attr="all" | "edges")):
+        case (
+            ast.ListComp()
+            | ast.Call(func=ast.Attribute(attr="all" | "edges" | "components" | "history"))
+        ):
             return True
         case ast.Call(func=called, args=arguments):
             scans = isinstance(called, ast.Attribute) and ast.unparse(called.value) == "calc"
