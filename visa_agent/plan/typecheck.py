@@ -91,9 +91,9 @@ class _Checker:
             case ast.UnaryOp(operand=operand):
                 return common((INT, self._expect(operand, scope, FLOAT)))
             case ast.BoolOp(op=operator, values=values):
-                for value in values:
-                    self._expect(value, scope, BOOL)
-                    scope = _given_that(value, isinstance(operator, ast.And), scope)
+                for part in values:
+                    self._expect(part, scope, BOOL)
+                    scope = _given_that(part, isinstance(operator, ast.And), scope)
                 return BOOL
             case ast.IfExp(test=test, body=body, orelse=orelse):
                 self._expect(test, scope, BOOL)

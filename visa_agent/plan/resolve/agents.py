@@ -30,7 +30,7 @@ def declare(resolver: Resolver) -> None:
     on_model = [agent.collection for agent in plan.agents]
     on_model += [group.name for agent in plan.agents for group in agent.groups]
     on_model += [one.name for agent in plan.agents for one in agent.memberships]
-    on_model += [one.name for one in (*plan.networks, *plan.helpers)]
+    on_model += [one.name for one in plan.networks] + [one.name for one in plan.helpers]
     place = "collections, groups, memberships, networks and helpers"
     resolver.require_distinct(place, on_model)
     for name in on_model:

@@ -12,7 +12,7 @@ from .simulation import Agent, Simulation
 A = TypeVar("A", bound=Agent)
 
 
-class Network(Graph[A]):  # type: ignore[type-var]
+class Network(Graph[A]):
     def __init__(self, model: Simulation, directed: bool) -> None:
         super().__init__(model.draw, directed)
         self._model = model
