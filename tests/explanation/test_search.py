@@ -46,11 +46,12 @@ class MadeUp:
             draw, noise = random.Random(f"{sorted(choice)}{level}{self.seed}"), SEEDS[level] ** -0.5
             gaps = [gap + draw.gauss(0, noise) for gap in self.gaps(choice)]
             distance = math.sqrt(max(0, sum(gap**2 for gap in gaps) / OUTPUTS - noise**2))
-            fits[choice] = Fit(distance, noise, {str(at): (gap, 1) for at, gap in enumerate(gaps)})
+            scaled = {str(at): (gap, 1) for at, gap in enumerate(gaps)}
+            fits[choice] = Fit(distance, SEEDS[level], 1, scaled)
         return fits
 
-    def agrees(self, choice):
-        return bool(self.measure([choice], 2)) and max(map(abs, self.gaps(choice))) < 0.6
+    def p_value(self, choice):
+        return 0.5 * (bool(self.measure([choice], 2)) and max(map(abs, self.gaps(choice))) < 0.6)
 
     def announce(self, text):
         pass

@@ -10,10 +10,10 @@ from visa_agent.explanation.search import AS_WRITTEN, Choice, Outcome
 from visa_agent.explanation.splitting import Split
 from visa_agent.explanation.workshop import Workshop
 
-FRESH_SEEDS = 10_000
-"""So far above the search's first seed, the confirmation's begin."""
+SEARCH_SEEDS, FRESH_SEEDS = 5_000, 10_000
+"""So far above the first verdict's seeds, those of the search and of the confirmation begin."""
 _MOST_ATTEMPTS = 3
-_SHARE_EACH = 0.15
+_SHARE_EACH, _SHARE_FOR_A_RIVAL = 0.15, 0.03
 # The share of the gap that may be left, where readings are named without agreement being shown.
 _NARROWED = 2 / 3
 
@@ -43,9 +43,8 @@ class Confirmation:
         if not outcome.finalists:
             return Confirmed("unexplained", "No set of the readings closes the gap.", at_first)
         before = self._verdict(AS_WRITTEN)
-        attempts = list(
-            dict.fromkeys([*outcome.finalists[:2], outcome.unpruned or outcome.finalists[0]])
-        )
+        first, *rivals = outcome.finalists
+        attempts = list(dict.fromkeys([first, outcome.unpruned or first, *rivals]))
         tried: list[Choice] = []
         for choice in attempts[:_MOST_ATTEMPTS]:
             tried.append(choice)
@@ -67,7 +66,11 @@ class Confirmation:
         if after.status == "different":
             return found
         rivals = [one for one in outcome.finalists if one != chosen and not one <= chosen]
-        rivals = [one for one in rivals if self._verdict(one).status != "different"]
+        rivals = [
+            one
+            for one in rivals
+            if self._verdict(one, share=_SHARE_FOR_A_RIVAL).status != "different"
+        ]
         return replace(
             found, rivals=rivals, also=self._also(chosen, [outcome.unpruned, cited], cited)
         )
@@ -104,12 +107,14 @@ class Confirmation:
                 return choice - chosen
         return AS_WRITTEN
 
-    def _verdict(self, choice: Choice, whole: bool = False) -> Agreement:
+    def _verdict(
+        self, choice: Choice, whole: bool = False, share: float = _SHARE_EACH
+    ) -> Agreement:
         if (choice, whole) not in self._verdicts:
             named = ", ".join(self.workshop.ordered(choice)) or "the model as it is"
             self.workshop.progress.stage(f"Confirming on fresh seeds: {named:.200}")
             aligned = self.whole if whole else self.split.kept_back or self.whole
-            budget = self.workshop.spending.portion(_SHARE_EACH)
+            budget = self.workshop.spending.portion(share)
             aligned = replace(aligned, against=replace(aligned.against, budget=budget))
             bench = Bench(aligned, self.workshop.runs_of(choice))
             self._verdicts[choice, whole] = bench.decide(first_seed=self.first_seed + FRESH_SEEDS)

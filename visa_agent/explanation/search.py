@@ -20,7 +20,11 @@ _BEAM = 2
 _FEWEST_KEPT = 4
 _MOST_PREDICTED = 12
 _MOST_PAIRED = 10
-_MOST_RIVALS = 4
+_MOST_RIVALS = 3
+_RULED_OUT = 2.5
+_REFERENCE_NOISE = 0.1
+# A set fits above the first p-value. One that is to replace a set that fits needs the second.
+_FITS_ABOVE, _REPLACES_ABOVE = 0.01, 0.05
 # Where no set agrees, a reading is kept only if it shrinks the gap to this share, since among
 # dozens some will shrink it a little by luck. One that the original's code shows needs less.
 _WORTH_GUESSED, _WORTH_CITED = 0.7, 0.95
@@ -30,17 +34,25 @@ _WORTH_GUESSED, _WORTH_CITED = 0.7, 0.95
 class Fit:
     distance: float
     """From the reference, in SDs between runs."""
-    noise: float
-    """About the standard error of the distance."""
+    seeds: int
+    settings: int
     gaps: Mapping[str, tuple[float, float]] = field(default_factory=dict)
     """For each output at each setting: its signed gap, and the scale to read that on."""
 
-    def improves_on(self, other: "Fit") -> bool:
-        return self.distance < 0.95 * other.distance - self.noise
+    @property
+    def noise(self) -> float:
+        """About the standard error of a large distance."""
+        return 1 / math.sqrt(self.seeds * self.settings)
+
+    def excess_over(self, other: "Fit") -> float:
+        """In standard errors, as if each setting gave one number. Both are of the same level."""
+        square, variance = other.distance**2, 1 / self.seeds
+        # Chance in the means alone, with the true gap, with the reference's own, and in the SDs.
+        parts = 2 * variance + 4 * square + _REFERENCE_NOISE + square**2 / 2
+        return (self.distance**2 - square) / math.sqrt(2 * variance * parts / self.settings)
 
     def could_match(self, other: "Fit") -> bool:
-        """Whether it may really be as close. A large distance is no surer than its SDs are."""
-        return self.distance <= other.distance * (1 + self.noise) + 2 * self.noise
+        return self.excess_over(other) <= _RULED_OUT
 
 
 class Trials(Protocol):
@@ -52,8 +64,8 @@ class Trials(Protocol):
     def measure(self, choices: Iterable[Choice], level: int) -> dict[Choice, Fit]:
         """A higher level takes more runs. Leaves out what fails, or is beyond the budget."""
 
-    def agrees(self, choice: Choice) -> bool:
-        """Whether the highest level finds no difference."""
+    def p_value(self, choice: Choice) -> float:
+        """Of a difference from the reference at the highest level. 0 if that cannot be run."""
 
     def announce(self, text: str) -> None: ...
 
@@ -79,12 +91,13 @@ class Search:
     _leaders: list[Choice] = field(default_factory=list)
 
     def run(self) -> Outcome:
-        self._race([AS_WRITTEN])
+        if not self._race([AS_WRITTEN]):
+            return Outcome([], agrees=False)
         found = self._from_the_original() or self._forward() or self._in_pairs()
         if not found:
             return Outcome(self._closest(), agrees=False)
-        smallest = self._pruned(found)
-        if not smallest:
+        found = self._without_inert(found)
+        if not (smallest := self._pruned(found)):
             return Outcome([], agrees=False)
         finalists = sorted({smallest, *self._rivals(smallest)}, key=self._preference)
         return Outcome(finalists[: _MOST_RIVALS + 1], True, found)
@@ -96,21 +109,30 @@ class Search:
                 self.best[one] = fit
         return fits
 
-    def _race(self, choices: Iterable[Choice], to_beat: Fit | None = None) -> list[Choice]:
+    def _race(self, choices: Iterable[Choice], to_beat: Choice | None = None) -> list[Choice]:
         """Those that reach the highest level, the closest first."""
         running = list(choices)
         for level in range(self.trials.levels):
             fits = self._measure(running, level)
             running = sorted(fits, key=lambda one: (fits[one].distance, len(one)))
             if running and level < self.trials.levels - 1:
-                bars = [fits[running[0]], *filter(None, [to_beat])]
-                close = [one for one in running if all(map(fits[one].could_match, bars))]
-                running = close[: max(_FEWEST_KEPT, len(fits) // 2)] if level else close
+                bars = self._measure([] if to_beat is None else [to_beat], level)
+                bars[running[0]] = fits[running[0]]
+                close = [one for one in running if all(map(fits[one].could_match, bars.values()))]
+                # The last level costs most, and an earlier one is too rough to rank by.
+                running = close[: max(_FEWEST_KEPT, len(fits) // 3)] if level else close
         self._leaders += running
         return running
 
     def _agreeing(self, leaders: Sequence[Choice]) -> Choice | None:
-        return next((one for one in leaders[:_FEWEST_KEPT] if self.trials.agrees(one)), None)
+        fitting = (one for one in leaders[:_FEWEST_KEPT] if self.trials.p_value(one) > _FITS_ABOVE)
+        return next(fitting, None)
+
+    def _improves(self, leaders: Sequence[Choice], record: Choice) -> bool:
+        if not leaders:
+            return False
+        new, old = self.best[leaders[0]], self.best[record]
+        return new.distance < 0.95 * old.distance and new.excess_over(old) < -0.5
 
     def _all_cited(self) -> Choice:
         """As many of them as go together."""
@@ -131,7 +153,7 @@ class Search:
         leaders = self._race([together])
         # Some may be misread, or clash with another that is right.
         while leaders and not self._agreeing(leaders):
-            together, bar = leaders[0], self.best[leaders[0]]
+            together = leaders[0]
             others = [together - {name} for name in sorted(together) if len(together) > 1]
             absent = sorted(self.cited - together)
             others += [
@@ -140,13 +162,13 @@ class Search:
                 if not self.trials.can_make(together | {new})
                 for old in sorted(together)
             ]
-            leaders = self._race(others, bar)
-            if leaders and not self.best[leaders[0]].improves_on(bar):
+            leaders = self._race(others, together)
+            if not self._improves(leaders, together):
                 break
         return self._agreeing(leaders)
 
     def _forward(self) -> Choice | None:
-        beam = list(dict.fromkeys([AS_WRITTEN, *self._ranked(self._leaders)[:1]]))
+        beam = list(dict.fromkeys([AS_WRITTEN, self._record()]))
         for size in range(1, MOST_ADDED + 1):
             grown = [one | {name} for one in beam for name in self.readings if name not in one]
             predicted = list(self._predicted(size)) if size > 1 else []
@@ -156,23 +178,23 @@ class Search:
             self.trials.announce(
                 f"Round {size} of the search: {counted(len(choices), 'set')} of readings"
             )
-            record = self._ranked(self._leaders)[:1]
-            bar = self.best[record[0]] if record and size > 1 else None
-            leaders = self._race(choices, bar)
+            record = self._record()
+            leaders = self._race(choices, record if size > 1 else None)
             if found := self._agreeing(leaders):
                 return found
             # The second round is always run, since two causes may each make things worse alone.
-            if not leaders or (bar and not self.best[leaders[0]].improves_on(bar)):
+            if not leaders or (size > 1 and not self._improves(leaders, record)):
                 return None
             beam = leaders[:_BEAM]
         return None
 
-    def _ranked(self, choices: Iterable[Choice]) -> list[Choice]:
-        return sorted(dict.fromkeys(choices), key=lambda one: (self.best[one].distance, len(one)))
+    def _record(self) -> Choice:
+        """The closest so far."""
+        return min(self._leaders, key=lambda one: (self.best[one].distance, len(one)))
 
     def _shifts(self) -> dict[str, list[float]]:
         """What each reading does alone to each gap, the largest first."""
-        gaps = self.best[AS_WRITTEN].gaps if AS_WRITTEN in self.best else {}
+        gaps = self._measure([AS_WRITTEN], 1)[AS_WRITTEN].gaps
         shifts = {
             name: [
                 (fit.gaps.get(key, (gap,))[0] - gap) / scale for key, (gap, scale) in gaps.items()
@@ -185,7 +207,8 @@ class Search:
     def _predicted(self, size: int) -> Iterator[Choice]:
         """The sets that would close the gaps best if their effects added up."""
         shifts = dict(islice(self._shifts().items(), 60 // size))
-        gaps = [gap / scale for gap, scale in self.best[AS_WRITTEN].gaps.values()] if shifts else []
+        start = self._measure([AS_WRITTEN], 1)[AS_WRITTEN]
+        gaps = [gap / scale for gap, scale in start.gaps.values()]
 
         def left(names: Sequence[str]) -> float:
             return math.hypot(*map(sum, zip(gaps, *(shifts[name] for name in names), strict=True)))
@@ -201,26 +224,31 @@ class Search:
         names = list(dict.fromkeys([*strongest, *self.readings]))[:_MOST_PAIRED]
         pairs = [one for one in map(frozenset, combinations(names, 2)) if one not in self.best]
         self.trials.announce(f"Trying {counted(len(pairs), 'further pair')} of readings")
-        record = [self.best[one] for one in self._ranked(self._leaders)[:1]]
-        return self._agreeing(self._race(pairs, *record))
+        return self._agreeing(self._race(pairs, self._record()))
 
-    def _pruned(self, choice: Choice) -> Choice:
+    def _without_inert(self, choice: Choice) -> Choice:
+        """Less the readings without which the runs are exactly the same."""
         self.trials.announce("Taking out the readings that are not needed")
-        whole = self.best[choice]
-        smaller = {choice - {name}: name for name in sorted(choice)}
-        fits = self._measure(smaller, 1)
-        idle = {smaller[one] for one, fit in fits.items() if fit.could_match(whole)}
-        if len(idle) > 1 and self._as_good([choice - idle], whole):
-            choice -= idle
-        for name in [smaller[one] for one in sorted(fits, key=lambda one: fits[one].distance)]:
-            if name in choice and self._as_good([choice - {name}], whole):
-                choice -= {name}
+        fits = self._measure([choice, *(choice - {name} for name in sorted(choice))], 1)
+        inert = {name for name in choice if fits.get(choice - {name}) == fits.get(choice)}
+        return choice - inert if inert and self._as_good([choice - inert], choice) else choice
+
+    def _pruned(self, whole: Choice) -> Choice:
+        """Each smaller set is held to the whole, so that small losses cannot add up."""
+        choice = whole
+        while smaller := self._as_good([choice - {name} for name in sorted(choice)], whole):
+            needless = {name for one in smaller for name in choice - one}
+            all_at_once = len(needless) > 1 and self._as_good([choice - needless], whole)
+            choice = choice - needless if all_at_once else smaller[0]
         return choice
 
-    def _as_good(self, choices: Iterable[Choice], other: Fit) -> list[Choice]:
-        leaders = self._race(choices, other)[: _MOST_RIVALS + 1]
+    def _as_good(self, choices: Iterable[Choice], other: Choice) -> list[Choice]:
+        # The reference may happen to fit even the right model badly.
+        least = min(_REPLACES_ABOVE, self.trials.p_value(other) / 4)
         return [
-            one for one in leaders if self.best[one].could_match(other) and self.trials.agrees(one)
+            one
+            for one in self._race(choices, other)[:_FEWEST_KEPT]
+            if self.best[one].could_match(self.best[other]) and self.trials.p_value(one) > least
         ]
 
     def _rivals(self, chosen: Choice) -> list[Choice]:
@@ -235,13 +263,13 @@ class Search:
                 shifts.keys() - chosen, key=lambda new: (math.dist(shifts[old], shifts[new]), new)
             )
             exchanges += [chosen - {old} | {new} for new in alike[:_FEWEST_KEPT]]
-        return self._as_good([*singles, *exchanges], self.best[chosen])
+        return self._as_good([*singles, *exchanges], chosen)
 
     def _preference(self, choice: Choice) -> tuple[object, ...]:
         """What the code shows, then the smaller set, a plainly closer one, and better grounds."""
-        fit = self.best[choice]
+        is_farther = self.best[choice].excess_over(self.best[self._record()]) > 1
         grounds = sorted(map(self.readings.index, choice))
-        return len(choice - self.cited), len(choice), round(fit.distance / fit.noise), grounds
+        return len(choice - self.cited), len(choice), is_farther, grounds
 
     def _closest(self) -> list[Choice]:
         def cost(choice: Choice) -> float:
@@ -249,10 +277,10 @@ class Search:
             worth = _WORTH_GUESSED**guessed * _WORTH_CITED ** (len(choice) - guessed)
             return (fit.distance + fit.noise) / worth
 
-        best = min(self._leaders or [AS_WRITTEN], key=lambda one: cost(one) if one else math.inf)
+        best = min(self._leaders, key=lambda one: cost(one) if one else math.inf)
         while best:
             smaller = self._race([best - {name} for name in sorted(best)])
             if not smaller or cost(least := min(smaller, key=cost)) > cost(best):
                 break
             best = least
-        return [best] if best and AS_WRITTEN in self.best and cost(best) < cost(AS_WRITTEN) else []
+        return [best] if best and cost(best) < cost(AS_WRITTEN) else []

@@ -1,14 +1,14 @@
 """Parts a reference into what is searched and what is kept back to confirm with."""
 
-from collections.abc import Callable
+import math
 from dataclasses import dataclass, replace
+from statistics import fmean
 
 from visa_agent.base.plurals import counted
 from visa_agent.comparison.agreement import Agreement, spread_out
 from visa_agent.comparison.alignment import Aligned, Point
 
-MOST_SEARCHED = 6
-_MOST_SURVEYED = 24
+MOST_SEARCHED = 18
 _FEWEST_TO_HALVE = 6
 
 
@@ -20,17 +20,12 @@ class Split:
     description: str
 
 
-def split(aligned: Aligned, survey: Callable[[Aligned], Agreement]) -> Split:
-    """Half the runs of the few settings that show the difference best. `survey` finds those."""
+def split(aligned: Aligned, verdict: Agreement) -> Split:
+    """Half the runs of the settings at which the verdict shows the difference best, best first."""
     points = aligned.points
     by_runs = all(len(one.setting.runs) >= _FEWEST_TO_HALVE for one in points)
-    open_to_search = aligned.halved(0) if by_runs else aligned
-    spread = spread_out(open_to_search.points)
-    spread = spread if by_runs else spread[::2]
-    if len(spread) > MOST_SEARCHED:
-        spread = _most_telling(
-            spread, survey(replace(open_to_search, points=spread[:_MOST_SURVEYED]))
-        )
+    spread = _most_telling(spread_out((aligned.halved(0) if by_runs else aligned).points), verdict)
+    spread = (spread if by_runs else spread[::2])[:MOST_SEARCHED]
     taken = {one.index for one in spread}
     halves = {one.index: one for one in aligned.halved(1).points} if by_runs else {}
     rest = [
@@ -46,15 +41,23 @@ def split(aligned: Aligned, survey: Callable[[Aligned], Agreement]) -> Split:
     return Split(replace(aligned, points=spread), kept_back, description)
 
 
-def _most_telling(spread: list[Point], surveyed: Agreement) -> list[Point]:
-    """Mostly those with the widest gaps, and a few that span the design whatever they show."""
+def _most_telling(spread: list[Point], verdict: Agreement) -> list[Point]:
+    """A setting's gap is noisy, so those that share a value with it have a say too."""
     gaps = {
-        setting.name: max(
-            (abs(one.level.gap or 0) / one.margin for one in setting.outputs if one.margin),
-            default=0,
+        setting.name: math.hypot(
+            *((one.level.gap or 0) / one.margin for one in setting.outputs if one.margin)
         )
-        for setting in surveyed.by_setting
+        for setting in verdict.by_setting
     }
-    runnable = [one for one in spread if one.name in gaps] or spread
-    widest = sorted(runnable, key=lambda one: -gaps.get(one.name, 0))[: MOST_SEARCHED - 2]
-    return list(dict.fromkeys([*widest, *runnable]))[:MOST_SEARCHED]
+    measured = [one for one in spread if one.name in gaps] or spread
+    varied = [
+        name for name in measured[0].values if len({str(one.values[name]) for one in measured}) > 1
+    ]
+
+    def width(point: Point) -> float:
+        alike = [
+            [one for one in measured if one.values[name] == point.values[name]] for name in varied
+        ]
+        return sum(fmean(gaps.get(one.name, 0) for one in group) for group in [[point], *alike])
+
+    return sorted(measured, key=width, reverse=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
+from visa_agent.base.defaults import LARGEST_SEED
 from visa_agent.base.files import digest_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.plurals import counted
@@ -16,25 +17,27 @@ from visa_agent.comparison.alignment.options import Budget
 from visa_agent.experiments.batch import Experiment, scenario_names
 from visa_agent.experiments.replication import Order
 from visa_agent.explanation.account import questions, readings_found
-from visa_agent.explanation.confirming import Confirmation, Confirmed
+from visa_agent.explanation.confirming import SEARCH_SEEDS, Confirmation, Confirmed
 from visa_agent.explanation.effects import Effects
 from visa_agent.explanation.findings import Explanation, ReadingFound
 from visa_agent.explanation.own_design import own_design, tried_scenarios
 from visa_agent.explanation.readings import Catalogue, Gatherer
 from visa_agent.explanation.search import AS_WRITTEN, Choice, Search
 from visa_agent.explanation.splitting import split
-from visa_agent.explanation.trials import ReferenceTrials
+from visa_agent.explanation.trials import ReferenceTrials, ladder_for
 from visa_agent.explanation.workshop import Spending, Workshop
 from visa_agent.plan.stage import spec_digest
-from visa_agent.targets import TRIAL_SEED
 from visa_agent.validation.against import is_about, standing_agreement
 from visa_agent.variants import PlanEdit, Variant, Version, running_variants
 from visa_agent.variants.own_edits import require_same_runs
 
 # How much of the budget may be spent by the end of each part.
 _VERDICT_SHARE, _SEARCH_SHARE, _EFFECTS_SHARE = 0.5, 0.65, 0.75
-_SURVEY_SEEDS = 6
-_SHORTEST_LIMIT, _PATIENCE = 30, 10
+_SHARE_FOR_A_SET = 0.04
+_RUNS_A_READING = 40
+_TIMED_RUNS = 12
+_USUAL_PACE = 0.05
+_SHORTEST_LIMIT, _PATIENCE = 30, 200
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ class Explainer:
         self, workshop: Workshop, catalogue: Catalogue, verdict: Agreement | None
     ) -> Explanation:
         design = own_design(self._folder, workshop, self.experiment.batch.seeds)
-        self._bound_the_runs(workshop, design.orders(1))
+        self._time_the_runs(workshop, design.orders(1))
         effects = Effects(workshop, design).of_each(1.0)
         readings = readings_found(catalogue, effects, self.gatherer.documents)
         mattering = [one for one in readings if one.matters]
@@ -116,19 +119,18 @@ class Explainer:
     ) -> Explanation:
         seed = self.experiment.batch.seeds.start
 
-        def survey(part: Aligned) -> Agreement:
-            self.progress.stage("Choosing the settings to search at")
-            bench = Bench(part, workshop.runs_of(AS_WRITTEN))
-            return bench.weigh(part.points, range(seed, seed + _SURVEY_SEEDS), quick=True)
-
-        parts = split(aligned, survey)
-        trials = ReferenceTrials(workshop, parts.searched, seed, _SEARCH_SHARE)
-        self._bound_the_runs(workshop, trials.orders(1))
+        parts = split(aligned, verdict)
+        points = parts.searched.points
+        pace = self._time_the_runs(workshop, [aligned.order(one, 0) for one in points[:6]])
+        affordable = min(self.budget.runs, self.budget.seconds / pace) * _SHARE_FOR_A_SET
+        # The verdict's own seeds chose the settings, and would overstate the gaps there.
+        ladder, first = ladder_for(points, affordable), seed + SEARCH_SEEDS
+        trials = ReferenceTrials(workshop, parts.searched, ladder, first, _SEARCH_SHARE)
         cited = frozenset(one.id for one in catalogue.readings if one.origin == "original")
         search = Search(trials, list(workshop.readings), cited)
         outcome = search.run()
-        effects = Effects(workshop, trials.design())
-        alone = effects.of_each(_EFFECTS_SHARE)
+        alone = Effects(workshop, trials.design(1)).of_each(_EFFECTS_SHARE)
+        in_set = Effects(workshop, trials.design(-1))
         confirmed = Confirmation(workshop, aligned, parts, seed).of(outcome, verdict, cited)
         readings = readings_found(catalogue, alone, self.gatherer.documents)
         for one in readings:
@@ -137,7 +139,7 @@ class Explainer:
             if one.id in confirmed.chosen:
                 one.matters = True
                 others = confirmed.chosen - {one.id}
-                one.effect_in_set = effects.between(others, confirmed.chosen, trials.ladder[-1])
+                one.effect_in_set = in_set.between(others, confirmed.chosen, ladder[-1].seeds)
         readings.sort(key=lambda one: one.id not in confirmed.chosen)
         return Explanation(
             status=confirmed.status,
@@ -153,23 +155,30 @@ class Explainer:
             notes=confirmed.notes,
         )
 
-    def _bound_the_runs(self, workshop: Workshop, orders: Sequence[Order]) -> None:
-        """A reading may make a run endless, so its time is limited by the model's own."""
-        workshop.runner.expect(
+    def _time_the_runs(self, workshop: Workshop, orders: Sequence[Order]) -> float:
+        """Seconds a run. A reading may make a run endless, so each gets a limit from this too."""
+        runner = workshop.runner
+        runner.expect(
             filter(None, (workshop.version(frozenset([one])) for one in workshop.readings))
         )
-        orders = [replace(order, seed=TRIAL_SEED) for order in orders]
-        key = digest_json([workshop.base.digest, list(map(repr, orders))])[:16]
+        key = digest_json([workshop.base.digest, [(one.scenario, one.options) for one in orders]])
         timed = self._folder.recall("timed") or {}
         if key not in timed:
-            started, made = time.monotonic(), workshop.runner.runs_made
-            list(workshop.prepare([AS_WRITTEN], orders, math.inf))
-            if workshop.runner.runs_made - made < len(orders):
-                return
-            timed[key] = math.ceil(time.monotonic() - started)
+            runner.runs_ahead = _RUNS_A_READING * len(workshop.readings)
+            # The first batch pays for the build.
+            for seeds in (range(1), range(1, 1 + math.ceil(_TIMED_RUNS / len(orders)))):
+                batch = [replace(one, seed=LARGEST_SEED - n) for one in orders for n in seeds]
+                started, made = time.monotonic(), runner.runs_made
+                for result in workshop.runs_of(AS_WRITTEN)(batch):
+                    if result.error:
+                        raise result.error
+            if runner.runs_made - made < len(batch):
+                return _USUAL_PACE
+            timed[key] = (time.monotonic() - started) / len(batch)
             self._folder.record(timed=timed)
         limits, seconds = self.experiment.limits, _SHORTEST_LIMIT + _PATIENCE * timed[key]
-        workshop.runner.limits = replace(limits, cpu_seconds=min(limits.cpu_seconds, seconds))
+        runner.limits = replace(limits, cpu_seconds=min(limits.cpu_seconds, math.ceil(seconds)))
+        return float(timed[key])
 
 
 def _observing(base: Version, aligned: Aligned | None) -> Version:
