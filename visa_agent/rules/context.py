@@ -6,13 +6,17 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import Literal
 
+from visa_agent.rules.extensions import with_directions
 from visa_agent.rules.report import Finding, Place
 from visa_agent.spec.binding import bind_with_scope
 from visa_agent.spec.bound import AgentType, Function, Mention, Output, Variable
+from visa_agent.spec.mentions import equation_tokens
 from visa_agent.spec.model import Spec
+from visa_agent.spec.roster import prose_words
+from visa_agent.spec.symbol_table import DISTINGUISHING
 from visa_agent.spec.table_definitions import BY_CODE
 from visa_agent.spec.tokens import UNREAD
-from visa_agent.spec.words import is_empty, plain_id, without_math
+from visa_agent.spec.words import is_empty, plain_id, without_math, words
 
 MAX_QUOTE = 80
 # Each suggestion looks at every declaration, so a spec full of faults gets only so many.
@@ -117,7 +121,7 @@ class Context:
             line=row.line if row else None,
             file=row.file if row else "",
             message=message,
-            fix=fix,
+            fix=with_directions(fix, self.spec),
             related=list({(p.table, p.index, p.column): p for p in related}.values()),
         )
 
@@ -170,6 +174,16 @@ class Context:
     def granted(self) -> set[tuple[AgentType, Variable]]:
         grants = self.bound.grants.items()
         return {(observer, seen) for (observer, _), variables in grants for seen in variables}
+
+    @cached_property
+    def roles(self) -> set[str]:
+        """Words by which a formula may pick an instance: those of T2's and the equations' prose."""
+        texts = [f"{v.row.name} {v.row.description}" for v in self.bound.variables]
+        texts += [equation.description for equation in self.spec.equations]
+        said = {word for text in texts for word in words(text)}
+        for equation in self.spec.equations:
+            said.update(prose_words(equation_tokens(equation.latex)))
+        return said - DISTINGUISHING
 
     @cached_property
     def datasets(self) -> set[str]:

@@ -29,7 +29,7 @@ def declare_variables(spec: Spec, roster: Roster) -> list[Variable]:
         endogenous = kind.startswith("endo") or (not kind.startswith("exo") and bool(writers))
         for owner in roster.of_heading(row.agent):
             in_row = set()
-            for label, symbol in _symbols(row.symbol) or [(row.name.strip(), None)]:
+            for label, symbol in _symbols(row.symbol, roster) or [(row.name.strip(), None)]:
                 variable = Variable(owner, label, row, endogenous, "het" in kind, index=index)
                 variable.symbol, variable.writers = symbol, writers
                 if name_key(variable) in in_row and symbol and symbol.timed:
@@ -50,21 +50,26 @@ def declare_outputs(spec: Spec) -> list[Output]:
     ]
 
 
-def _symbols(cell: str) -> list[tuple[str, Symbol | None]]:
+def _symbols(cell: str, roster: Roster | None = None) -> list[tuple[str, Symbol | None]]:
     if is_empty(cell):
         return []
     items = (item for item in split_list(cell) if not re.fullmatch(r"\\[lc]?dots|\.\.\.|…", item))
     distinct = list(dict.fromkeys(items))
     if len(distinct) > MAX_SYMBOLS_IN_ROW:
         return []
-    return [(item, parse_symbol(item)) for item in distinct]
+    return [(item, parse_symbol(item, roster)) for item in distinct]
 
 
-def parse_symbol(text: str) -> Symbol | None:
-    """The symbol that a declaration opens with. `max-age` and `max age` are read as `max_age`."""
+def parse_symbol(text: str, roster: Roster | None = None) -> Symbol | None:
+    """The symbol that a declaration opens with. `max-age` and `max age` are read as `max_age`.
+
+    With a roster, `Boat.cash` declares `cash`.
+    """
     names: list[Symbol] = []
     for token in tokenise(text, True):
-        if token.symbol:
+        if token.dotted and roster and roster.qualified_by(token.dotted[0]) is not None:
+            names.append(token.dotted[-1])
+        elif token.symbol:
             names.append(token.symbol)
         elif names and token.sign != "-":
             break

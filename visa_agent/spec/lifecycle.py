@@ -18,6 +18,7 @@ _CREATING = word_set(
 _REMOVING = word_set("remove removal delete deletion kill destroy eliminate despawn")
 _DYING = frozenset({"die", "dies", "death", "exits", "leaves", "departs"})
 _OWN_KIND = NEWBORN - {stem("new")} | word_set("clone copy")
+_OF_PLACE = {"to", "for", "from", "at", "in", "on", "into", "onto", "of", "towards", "toward"}
 _DETAILS = {"with", "at", "via", "if", "when", "inheriting", "whose", ":"}
 
 
@@ -31,8 +32,12 @@ class Change:
 
 
 def verb(tokens: Tokens) -> Action | None:
+    in_aside = False
     for token in tokens[: find(tokens, ASSIGNMENTS)]:
         word = stem(token.word)
+        in_aside = in_aside or (token.depth == 0 and token.word in _OF_PLACE)
+        if in_aside and word == "new":
+            continue  # `moves to a new cell`
         if token.depth == 0 and word in _CREATING:
             return Action.CREATE
         if token.depth == 0 and (word in _REMOVING or token.word in _DYING):

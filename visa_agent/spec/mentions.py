@@ -1,13 +1,21 @@
 """Finds what a formula or a phrase mentions, leaving out bound variables, functions and values."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from itertools import groupby, pairwise
 
 from visa_agent.spec.bound import AgentType, Mention, Output, Variable
+from visa_agent.spec.literals import SIGNS_OF_ARITHMETIC, is_state, ranging, sign_at
 from visa_agent.spec.roster import prose_words
-from visa_agent.spec.symbol_table import QUALIFIERS, RESERVED_INDICES, Declared, Scope
+from visa_agent.spec.symbol_table import (
+    NEWBORN,
+    OTHERS,
+    QUALIFIERS,
+    RESERVED_INDICES,
+    Declared,
+    Scope,
+)
 from visa_agent.spec.symbols import Symbol, is_time
 from visa_agent.spec.tokens import MAX_NESTING, Kind, Token, Tokens, find, spell, split_at, tokenise
 from visa_agent.spec.words import stem, word_set, words
@@ -23,7 +31,6 @@ OPERATIONS = word_set(
 )
 TIME = word_set("time tick step timestep iteration period elapsed index simulation counter")
 _DISTRIBUTIONS = frozenset("UNBPEFIOfgdΦΓ")
-_SIGNS_OF_ARITHMETIC = frozenset("+-*/")
 _INTRODUCING = ("each", "choose", "pick", "draw", "select", "let")
 _STATEMENT_BREAKS = {";", ",", ":", "where", "with", "let", "and", "then", "else", "otherwise"}
 _COMPARISONS = ("=", "≠")
@@ -39,6 +46,8 @@ def bind_symbol(token: Token, scope: Scope) -> Mention:
     """One name, as a declared symbol, a declared name spelled as a symbol, or a part of T1."""
     symbol = token.symbol or Symbol(token.text)
     found = scope.by_symbol(symbol)
+    if token.dotted and not any(_spells_out(token, declared) for declared in found):
+        return _bind_dotted(token, scope)
     if not found and len(symbol.base) > 2 and not symbol.decorations:
         spelled = (s for s in symbol.subscripts if len(s) > 1 and not is_time(s))
         found = scope.by_exact_name(words(" ".join((symbol.base, *spelled))))
@@ -48,6 +57,31 @@ def bind_symbol(token: Token, scope: Scope) -> Mention:
         agent = roster.of_set(symbol) or roster.of_count(symbol)
         mention.agents = [agent] if agent else []
         mention.is_time = symbol.base == "t" and not symbol.decorations and not symbol.subscripts
+    return mention
+
+
+def _spells_out(token: Token, declared: Declared) -> bool:
+    return declared.symbol is not None and token.dotted[-1].base in declared.symbol.subscripts
+
+
+def _bind_dotted(token: Token, scope: Scope) -> Mention:
+    """`boat.cash` is a Boat's cash, `other.cash` another's, and `queue.length` uses the queue."""
+    head, member = token.dotted[0], token.dotted[-1]
+    owners = scope.roster.qualified_by(head)
+    said = set(words(head.spelled))
+    index = [s for s in head.subscripts if s in RESERVED_INDICES]
+    index = index or ["new"] * bool(said & NEWBORN) or ["j"] * bool(said & OTHERS)
+    member = replace(member, subscripts=(*index, *member.subscripts))
+    mention = bind_symbol(replace(token, symbol=member, dotted=()), scope)
+    if owners:
+        mention.variables = [one for one in mention.variables if one.owner in owners]
+        mention.outputs = [] if mention.variables else mention.outputs
+    elif owners is None and not mention.bound:
+        whole = bind_symbol(replace(token, dotted=()), scope)
+        is_operation = stem(member.base) in OPERATIONS or member.base == "append"
+        if whole.bound or not is_operation:
+            return whole
+        return bind_symbol(replace(token, symbol=head, dotted=()), scope)
     return mention
 
 
@@ -85,6 +119,7 @@ def symbols_in(tokens: Tokens, scope: Scope, local: Collection[Symbol] = ()) -> 
     """The free symbols of some mathematics, bound or not. Prose is passed over."""
     spans = list(_with_scripts(tokens, scope, 0))
     bound = {*local, *(symbol for span in spans for symbol in binders(span))}
+    bound.update(symbol for span in spans for symbol in ranging(span, scope))
     bound_bases = {symbol.base for symbol in bound}
     mentions = []
     for span in spans:
@@ -98,6 +133,8 @@ def symbols_in(tokens: Tokens, scope: Scope, local: Collection[Symbol] = ()) -> 
                 # A bound letter may run over time, as in a sum of `x_u` up to t.
                 at_time = replace(symbol, subscripts=(*symbol.subscripts[:-1], "t"))
                 mention = bind_symbol(replace(token, symbol=at_time), scope)
+            if is_state(span, place, mention, scope):
+                continue
             if mention.bound:
                 mentions.append(mention)
             elif symbol.base in bound_bases or _needs_no_declaration(span, place, scope):
@@ -122,7 +159,7 @@ def formula_mentions(tokens: Tokens, scope: Scope, every_phrase: bool = False) -
         if before and (before.sign in _COMPARISONS or before.kind is Kind.NUMBER):
             continue
         mention = bind_phrase(tokens[start:end], scope)
-        is_operand = any(t and t.sign in _SIGNS_OF_ARITHMETIC for t in (before, after))
+        is_operand = any(t and t.sign in SIGNS_OF_ARITHMETIC for t in (before, after))
         if every_phrase and not tokens[start].depth:
             is_operand = is_operand or all(
                 t is None or t.sign in (",", ";") for t in (before, after)
@@ -158,7 +195,7 @@ def defined_in(tokens: Tokens) -> set[Symbol]:
     }
     for statement in split_at(tokens, _STATEMENT_BREAKS):
         left = statement[: find(statement, {"=", "←", "∼"}) or 0]
-        if not any(token.sign in _SIGNS_OF_ARITHMETIC or token.word == "if" for token in left):
+        if not any(token.sign in SIGNS_OF_ARITHMETIC or token.word == "if" for token in left):
             defined.update(token.symbol for token in left if token.symbol and token.formal)
     return defined
 
@@ -168,7 +205,7 @@ def binders(tokens: Tokens) -> Iterator[Symbol]:
     for place, token in enumerate(tokens):
         if not (token.formal and (symbol := token.symbol)):
             continue
-        is_index_set = _sign(tokens, place - 1) == "∈" and not RESERVED_INDICES.isdisjoint(
+        is_index_set = sign_at(tokens, place - 1) == "∈" and not RESERVED_INDICES.isdisjoint(
             symbol.subscripts
         )
         if _binds_here(tokens, place) or (is_index_set and not symbol.timed):
@@ -179,19 +216,19 @@ def _binds_here(tokens: Tokens, place: int) -> bool:
     symbol = tokens[place].symbol
     if symbol is None or symbol.timed or symbol.decorations:
         return False
-    before, after = _sign(tokens, place - 1), _sign(tokens, place + 1)
+    before, after = sign_at(tokens, place - 1), sign_at(tokens, place + 1)
     if before in ("∀", "_") or (before == "{" and after in (":", "|") and symbol.bare):
         return True
     if after == "∼":
         return symbol.bare
     # In `(p, q) ∈ E` and `p, q ∈ A` every letter of the list is bound.
     end = place
-    while end - place < 6 and symbol.bare and _sign(tokens, end + 1) == ",":
+    while end - place < 6 and symbol.bare and sign_at(tokens, end + 1) == ",":
         end += 2
         if end >= len(tokens) or not (listed := tokens[end].symbol) or not listed.bare:
             return False
-    end += _sign(tokens, end + 1) == ")"
-    ranges = _sign(tokens, end + 1) == "∈" or (
+    end += sign_at(tokens, end + 1) == ")"
+    ranges = sign_at(tokens, end + 1) == "∈" or (
         end + 1 < len(tokens) and tokens[end + 1].word == "in"
     )
     if not ranges or end + 2 >= len(tokens) or symbol.base.isupper():
@@ -200,10 +237,6 @@ def _binds_here(tokens: Tokens, place: int) -> bool:
     members = tokens[end + 2]
     is_numbers = members.symbol is not None and "double" in members.symbol.decorations
     return members.kind is not Kind.OPEN and not is_numbers
-
-
-def _sign(tokens: Sequence[Token], place: int) -> str:
-    return tokens[place].sign if 0 <= place < len(tokens) else ""
 
 
 def _with_scripts(tokens: Tokens, scope: Scope, nesting: int) -> Iterator[Tokens]:
@@ -252,18 +285,23 @@ def _needs_no_declaration(tokens: Tokens, place: int, scope: Scope) -> bool:
         return len(tokens) > 1 or base in RESERVED_INDICES
     if plain and base == "k" and any(t.symbol and "k" in t.symbol.subscripts for t in tokens):
         return True
+    if plain and base == "k" and tokens[0].sign == "_" and scope.indexes_by_k:
+        return True
     if plain and base == "e" and symbol.superscripts:
         return True
     if "script" in symbol.decorations and not RESERVED_INDICES.isdisjoint(symbol.subscripts):
         return True
-    if _sign(tokens, place + 1) in ("(", "[") and not symbol.timed:
+    if sign_at(tokens, place + 1) in ("(", "[") and not symbol.timed:
         is_call = _is_call(tokens, place + 1) and RESERVED_INDICES.isdisjoint(symbol.subscripts)
         if is_call and (len(base) > 1 or base in _DISTRIBUTIONS):
             return True
-    if base == "U" and _sign(tokens, place + 1) == "{":
+    if base == "U" and sign_at(tokens, place + 1) == "{":
         return True
-    is_compared = _sign(tokens, place - 1) in (*_COMPARISONS, "←")
-    is_listed = _sign(tokens, place - 1) in ("{", ",") and _sign(tokens, place + 1) in (",", "}")
+    is_compared = sign_at(tokens, place - 1) in (*_COMPARISONS, "←")
+    is_listed = sign_at(tokens, place - 1) in ("{", ",") and sign_at(tokens, place + 1) in (
+        ",",
+        "}",
+    )
     is_value = base in scope.literals or (is_compared and len(base) > 1)
     return plain and (is_compared or (is_listed and token.depth > 0)) and is_value
 
@@ -271,7 +309,7 @@ def _needs_no_declaration(tokens: Tokens, place: int, scope: Scope) -> bool:
 def _as_agents(tokens: Tokens, place: int, scope: Scope) -> list[AgentType]:
     token = tokens[place]
     symbol = token.symbol or Symbol("")
-    is_a_set = _sign(tokens, place - 1) in ("∈", "∪", "∩", "|") or tokens[place - 1].word == "in"
+    is_a_set = sign_at(tokens, place - 1) in ("∈", "∪", "∩", "|") or tokens[place - 1].word == "in"
     if is_a_set and (agent := scope.roster.of_set(symbol, any_font=True)):
         return [agent]
     named, rest = scope.roster.in_words(words(token.text))
@@ -280,7 +318,7 @@ def _as_agents(tokens: Tokens, place: int, scope: Scope) -> list[AgentType]:
     # An instance is spoken of (`each v_i`) or passed on (`d(v_i, v_j)`); it is never an operand.
     beside = [*tokens[max(0, place - 1) : place], *tokens[place + 1 : place + 2]]
     in_context = token.depth > 0 or any(t.word or t.sign in ("∈", ":") for t in beside)
-    if not in_context or any(t.sign in _SIGNS_OF_ARITHMETIC or t.sign == "<" for t in beside):
+    if not in_context or any(t.sign in SIGNS_OF_ARITHMETIC or t.sign == "<" for t in beside):
         return []
     is_instance = all(len(s) == 1 or stem(s) in QUALIFIERS for s in symbol.subscripts)
     agents = scope.roster.of_instance(symbol) if is_instance else []

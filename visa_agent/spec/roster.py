@@ -60,6 +60,16 @@ class Roster:
             return []
         return self._instances.get(symbol.base, [])
 
+    def qualified_by(self, head: Symbol) -> list[AgentType] | None:
+        """The types that `boat` in `boat.cash` stands for: none for `self`. None if no agent."""
+        if head.base == "self":
+            return []
+        name = list(words(head.spelled))
+        by_set = self.of_set(head, any_font=True)
+        named, rest = self.in_words(name)
+        found = ([by_set] if by_set else []) or ([] if rest else named) or self.of_instance(head)
+        return found or self._abbreviated(name) or None
+
     def in_words(self, phrase: Sequence[str]) -> tuple[list[AgentType], list[str]]:
         """The types that a phrase names in full, and its other words."""
         found, rest, place = [], [], 0

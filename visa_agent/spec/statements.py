@@ -15,6 +15,8 @@ from visa_agent.spec.variable_owner import listed_items
 GUARDS = {"if", "when", "unless", "for", "∀", "with", "on", "while", "after", "once", "each"}
 _CONNECTIVES = {"then", "else", "otherwise", "and", "also", "or"}
 _ASIDES = GUARDS | PREPOSITIONS | {"which", "so", "see", "capped", "clamped", "until"}
+# "The old and new cell" is one phrase.
+_PAIRED = {"old", "new", "previous", "former", "current", "next", "first", "last"}
 DENIALS = {"no", "not", "never", "nothing", "none", "unchanged"}
 
 
@@ -75,6 +77,8 @@ def _cut_at_connectives(item: Tokens) -> list[Tokens]:
         piece = item[start:end]
         in_guard = opening_word(item[starts[-1] : starts[-1] + 3]) in GUARDS
         ends_guard = in_guard and find(piece, {":"}) is not None and piece[0].word in ("and", "or")
+        if start and item[start - 1].word in _PAIRED and find(piece, ASSIGNMENTS) is None:
+            continue
         if start and (
             piece[0].word == "then" or ((_acts(piece) or is_complete) and not ends_guard)
         ):

@@ -30,8 +30,9 @@ QUALIFIERS = OTHERS | SELF | NEWBORN | _WHEN_AND_HOW
 """Words that say whose, when or how, and leave what a phrase names unchanged."""
 
 # "Energy" is not short for "Max energy".
-_DISTINGUISHING = word_set("max min initial threshold rate probability mean total cost gain")
+DISTINGUISHING = word_set("max min initial threshold rate probability mean total cost gain")
 _COLLECTION = re.compile(r"list|matri|vector|array|dict|map|set|tuple|grid|\[", re.IGNORECASE)
+_CATEGORICAL = re.compile(r"str|enum|categor|char|factor|nominal|text|\{", re.IGNORECASE)
 MAX_SCRIPTS = 8
 
 
@@ -58,7 +59,10 @@ class Scope:
         self.outputs = outputs
         self.literals: set[str] = set()
         """Words that may be values of a categorical variable."""
+        self.states: set[str] = set()
+        """Those that the row of a variable of a categorical Data type holds."""
         self.owned: dict[AgentType, list[Variable]] = defaultdict(list)
+        self.indexes_by_k = any(v.symbol and "k" in v.symbol.subscripts for v in variables)
         self._equations = {_equation_key(equation.id): equation for equation in equations}
         self._symbols: dict[tuple[object, ...], list[_Signature]] = defaultdict(list)
         self._names: dict[frozenset[str], list[Declared]] = defaultdict(list)
@@ -70,7 +74,8 @@ class Scope:
             row = variable.row
             if not re.match(r"\s*(float|real|double)", row.data_type, re.IGNORECASE):
                 described = f"{row.data_type} {row.description} {row.unit} {row.initial}"
-                self.literals.update(re.findall(r"[^\W\d_]+", described))
+                self.literals.update(said := re.findall(r"[^\W\d_]+", described))
+                self.states.update(said if is_categorical(variable) else ())
         for output in outputs:
             self._declare(output, [output.row.indicator, without_remarks(output.row.indicator)])
 
@@ -182,8 +187,16 @@ class Scope:
 
     def _longer_names(self, short: frozenset[str]) -> list[Declared]:
         rarest = min((self._by_word.get(word, []) for word in short), key=len, default=[])
-        longer = (name for name in rarest if short < name and not (name - short) & _DISTINGUISHING)
+        longer = (name for name in rarest if short < name and not (name - short) & DISTINGUISHING)
         return [declared for name in longer for declared in self._names[name]]
+
+
+def is_categorical(variable: Variable) -> bool:
+    return _CATEGORICAL.search(variable.row.data_type) is not None
+
+
+def is_collection(declared: Declared) -> bool:
+    return _COLLECTION.search(declared.row.data_type) is not None
 
 
 def instance_index(symbol: Symbol, variable: Variable) -> str:
@@ -201,7 +214,7 @@ def name_key(declared: Declared) -> object:
 
 def _signature(declared: Declared, symbol: Symbol) -> _Signature:
     indices = set(RESERVED_INDICES.intersection(symbol.subscripts))
-    indexed = bool(indices) or _COLLECTION.search(declared.row.data_type) is not None
+    indexed = bool(indices) or is_collection(declared)
     if isinstance(declared, Variable) and (declared.endogenous or declared.heterogeneous):
         letters = [s for s in symbol.subscripts if len(s) == 1 and s.islower() and s != "t"]
         indexed = indexed or not declared.owner.single

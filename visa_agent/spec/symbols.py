@@ -32,6 +32,7 @@ _SUPERSCRIPT_RUN = re.compile(f"[{_SUPERSCRIPTS}]+")
 _ACCENTED = re.compile(rf"(?<![^\W\d_])([^\W\d_])([{''.join(_ACCENTS)}])(?![a-z]{{2}})")
 _TIME = re.compile(r"\(?t(?:[-+]\w+|')?\)?")
 _FUSED_INDICES = re.compile(r"([ijk])([ijk])?(t(?:[-+]\d+)?)?")
+_UNBRACED = re.compile(r"_([^\W_]{1,12}(?:,[a-z]){0,3},t(?:[-+−]\d)?)(?!\w)")
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
 
 
@@ -109,6 +110,11 @@ def split_outside_brackets(text: str, separators: str) -> list[str]:
             pieces.append(text[start:place])
             start = place + 1
     return [*pieces, text[start:]]
+
+
+def brace_indices(text: str) -> str:
+    """`x_i,t`, as typed where there are no subscripts, is one symbol and not a list."""
+    return _UNBRACED.sub(lambda run: f"_{{{run[1].replace('−', '-')}}}", text)
 
 
 def unicode_to_latex(text: str) -> str:

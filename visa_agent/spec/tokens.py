@@ -5,7 +5,14 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import lru_cache
 
-from visa_agent.spec.symbols import DECORATIONS, LETTERS, Symbol, split_script, unicode_to_latex
+from visa_agent.spec.symbols import (
+    DECORATIONS,
+    LETTERS,
+    Symbol,
+    brace_indices,
+    split_script,
+    unicode_to_latex,
+)
 
 MAX_NESTING = 24
 MAX_CELL_LENGTH = 10_000
@@ -37,6 +44,10 @@ class Token:
     """Its scripts as written, each after its `_` or `^`."""
     glued: bool = False
     """A bracket with no space before it: the `(` of `mean(x)`, not of a remark."""
+    upright: bool = False
+    """Set as text within mathematics, or quoted."""
+    dotted: tuple[Symbol, ...] = ()
+    """The parts of `boat.cash`. Its `symbol` reads them as one name, as `birth.rate` is."""
 
     @property
     def word(self) -> str:
@@ -88,7 +99,8 @@ _SILENT = re.compile(
 )
 _GRAMMAR = re.compile(r"if|then|else|for|all|each|and|or|not|in|of|to|via|self|[Tt]rue|[Ff]alse")
 _LEXEME = re.compile(
-    r"""(?P<skip>\s+|\[@[^\]]{0,300}\]|\b(?:e\.g|i\.e)\.|'s\b|&(?![&\s])
+    r"""(?P<space>\s+)|(?P<quoted>(?<![\w})\]])['‘][^\W\d]\w*'(?!\w))
+    |(?P<skip>\[@[^\]]{0,300}\]|\b(?:e\.g|i\.e|s\.t|i\.i\.d|w\.r\.t|u\.a\.r)\.|'s\b|&(?![&\s])
         |\\(?:begin|end|label|tag|hspace|cite[pt]?)\*?\{(?!d?cases|\w?matrix)[^{}]*\})
     |(?P<equation>\b(?i:eqs?|eqn|equations?)\.?[\s~]*\((?P<id>[^()]{1,80})\)
         |\\(?:eq)?ref\{(?P<label>[^{}]*)\}|\b(?i:eqs?\.|equation)[\s~]*(?P<numbered>[A-Z]?\d+\w?))
@@ -106,6 +118,11 @@ _SCRIPT = re.compile(r"(?:\\limits)?(\\?_|\^)|'(?!s\b)")
 _ARGUMENT = re.compile(r"\s*(\\[A-Za-z]+|[^\s$])")
 _SCRIPT_WORD = re.compile(r"[^\W_]+(?:\.\d+)?|\*|-\d+")
 _TIME_ARGUMENT = re.compile(r"[(\[]((?:[a-z], ?){0,3}t(?: ?[-+] ?\d+)?)[)\]]")
+_MEMBER = re.compile(
+    r"(?:\[([a-z])\])?(?<!\bvs)(?<!\bcf)\.(?!(?:csv|txt|xlsx?|json|asc|shp|org|com)\b|\w\.)"
+    r"([a-z][^\W_]*)"
+)
+_ENTRY = re.compile(r"[A-Z]|[^\n]{0,60}?(?:←|<-|=|\\leftarrow|\\gets|\bvia\b)")
 _UNITS = frozenset("msh")
 _CHANGED = re.compile(r" ?([A-Za-z])(?![^\W_])|\{([A-Za-z])\}")
 _ANOTHER_EQUATION = re.compile(r"(?:,| and|, and) \(([\w:.-]{1,80})\)")
@@ -117,7 +134,7 @@ _ARTICLE_FOLLOWER = re.compile(r" +(?!(?:via|and|or|if|of|for|in|from|by|to)\b)[
 def tokenise(text: str, in_math: bool = False) -> Tokens:
     """Never fails: what is not understood becomes an operator that means nothing."""
     depth, tokens = 0, []
-    for token in _Scanner(unicode_to_latex(text), in_math, 0).scan():
+    for token in _Scanner(unicode_to_latex(brace_indices(text)), in_math, 0).scan():
         if token.kind is Kind.CLOSE:
             depth = max(0, depth - 1)
         tokens.append(replace(token, depth=depth) if depth else token)
@@ -146,6 +163,10 @@ class _Scanner:
     def _take(self, lexeme: re.Match[str]) -> None:
         text, start = lexeme[0], lexeme.start()
         match lexeme.lastgroup:
+            case "space" if "\n" in text and self._starts_entry():
+                self._add(Kind.OPERATOR, ";")
+            case "quoted":
+                self._upright(text[1:-1], start)
             case "equation":
                 self._equations(lexeme["id"] or lexeme["label"] or lexeme["numbered"] or "")
             case "toggle":
@@ -168,6 +189,11 @@ class _Scanner:
                 self._command(text, start)
             case "operator" | "name":
                 self._operator(text, start)
+
+    def _starts_entry(self) -> bool:
+        """Whether a new line of a cell is a new statement rather than the same one, wrapped."""
+        is_open = not self.tokens or self.tokens[-1].sign not in ("", ")", "]", "}", "|")
+        return not (self.in_math or is_open) and bool(_ENTRY.match(self.text, self.place))
 
     def _equations(self, ids: str) -> None:
         for cited in ids.split(","):
@@ -255,7 +281,8 @@ class _Scanner:
                 self._finish(_identifier(name.rstrip("?")), start, formal=True)
                 return
             token = Token(Kind.NAME, name.rstrip("?"), symbol=_identifier(name.rstrip("?")))
-            self.tokens.append(replace(token, in_math=True, formal=len(name) == 1 and name != "a"))
+            formal = len(name) == 1 and name != "a"
+            self.tokens.append(replace(token, in_math=True, formal=formal, upright=True))
         else:
             self.tokens += self._inner(content, in_math=False)
 
@@ -263,14 +290,29 @@ class _Scanner:
         return _Scanner(text, in_math, self.nesting + 1).scan()
 
     def _finish(self, symbol: Symbol, start: int, formal: bool) -> None:
+        end_of_name = self.place
+        symbol, sources = self._indexed(symbol)
+        parts = [symbol]
+        while len(parts) < MAX_NESTING and (member := _MEMBER.match(self.text, self.place)):
+            self.place = member.end()
+            parts[-1] = replace(parts[-1], subscripts=(*parts[-1].subscripts, *(member[1] or "")))
+            parts.append(self._indexed(_identifier(member[2]))[0])
+            symbol = replace(
+                symbol, subscripts=(*symbol.subscripts, parts[-1].base, *parts[-1].subscripts)
+            )
+        text, formal = (
+            self.text[start : self.place],
+            formal or self.text[end_of_name : self.place].strip("'") != "",
+        )
+        token = Token(Kind.NAME, text, 0, symbol, formal, self.in_math, sources)
+        self.tokens.append(replace(token, dotted=tuple(parts)) if parts[1:] else token)
+
+    def _indexed(self, symbol: Symbol) -> tuple[Symbol, tuple[str, ...]]:
         symbol, sources = self._scripts(symbol)
         if not symbol.timed and (argument := _TIME_ARGUMENT.match(self.text, self.place)):
             self.place = argument.end()
             symbol = replace(symbol, subscripts=symbol.subscripts + split_script(argument[1]))
-            formal = True
-        text = self.text[start : self.place]
-        formal = formal or bool(sources)
-        self.tokens.append(Token(Kind.NAME, text, 0, symbol, formal, self.in_math, sources))
+        return symbol, sources
 
     def _scripts(self, symbol: Symbol) -> tuple[Symbol, tuple[str, ...]]:
         below, above, sources = list(symbol.subscripts), list(symbol.superscripts), []

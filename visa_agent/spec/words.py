@@ -4,7 +4,12 @@ import re
 from collections.abc import Container, Iterator
 from functools import lru_cache
 
-from visa_agent.spec.symbols import SUBSCRIPTS, split_outside_brackets, unicode_to_latex
+from visa_agent.spec.symbols import (
+    SUBSCRIPTS,
+    brace_indices,
+    split_outside_brackets,
+    unicode_to_latex,
+)
 
 _SHORT_FORMS = {
     **dict.fromkeys(("avg", "average"), "mean"),
@@ -78,6 +83,7 @@ def is_empty(cell: str) -> bool:
 def split_list(cell: str, separators: str = ",;") -> list[str]:
     """The items of a cell such as `$M_a, M_b$` or `$(x, y)$`, as written but without dollars."""
     text = re.sub(rf"(?<=[{SUBSCRIPTS}]),(?=[{SUBSCRIPTS}])", "\0", without_math(cell))
+    text = brace_indices(text)
     items: list[str] = []
     for piece in split_outside_brackets(text, separators):
         item = _trim(piece)

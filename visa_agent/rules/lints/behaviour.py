@@ -3,12 +3,14 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import pairwise
 
 from visa_agent.rules.context import Context, describe, listing, place, quote
 from visa_agent.rules.report import Finding
 from visa_agent.spec import vocabulary
-from visa_agent.spec.bound import Action, AgentType, Variable
-from visa_agent.spec.mentions import symbols_in
+from visa_agent.spec.bound import Action, AgentType, Function, Mention, Variable
+from visa_agent.spec.mentions import defined_in, equation_tokens, symbols_in
+from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import tokenise
 from visa_agent.spec.variable_owner import picks_another_instance
 from visa_agent.spec.words import cited_ids, plain_id, words
@@ -20,12 +22,14 @@ def unlisted_reads(context: Context) -> Iterator[Finding]:
     for function in context.bound.functions:
         listed = {*function.reads, *function.self_writes, *function.external_writes}
         listed.update(function.newborn_writes)
+        assigned = _assigned(function)
         # A symbol that several types declare may be any of them: report only what none explains.
         unlisted = [
             mention.variables[0]
             for mention in function.implied
             if mention.variables
             and mention.symbol
+            and not _sets_newborn(mention, function, assigned)
             and listed.isdisjoint(context.scope.by_symbol(mention.symbol) or mention.variables)
         ]
         hidden = [
@@ -44,6 +48,22 @@ def unlisted_reads(context: Context) -> Iterator[Finding]:
                 "List every variable that the function reads.",
                 *(context.sensing_cell(function.owner, variable.owner) for variable in hidden),
             )
+
+
+def _assigned(function: Function) -> set[Symbol]:
+    formulas = [equation_tokens(equation.latex) for equation in function.equations]
+    targets = set()
+    for tokens in (*formulas, tokenise(function.row.external_effect)) if function.creates else ():
+        targets |= defined_in(tokens)
+        targets |= {a.symbol for a, b in pairwise(tokens) if a.symbol and b.sign in ("←", "=", "∼")}
+    return targets
+
+
+def _sets_newborn(mention: Mention, function: Function, assigned: set[Symbol]) -> bool:
+    """Giving a newborn its state is part of creating it, and no read."""
+    is_anothers = not mention.own or "'" in mention.text
+    is_created = any(variable.owner in function.creates for variable in mention.variables)
+    return is_anothers and is_created and mention.symbol in assigned
 
 
 def dataset_reads(context: Context) -> Iterator[Finding]:

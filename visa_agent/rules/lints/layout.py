@@ -35,7 +35,9 @@ def unread(context: Context) -> Iterator[Finding]:
 
 
 def missing_columns(context: Context) -> Iterator[Finding]:
-    for code, fields in context.spec.absent_columns.items():
+    for code, absent in context.spec.absent_columns.items():
+        # An input's symbol says whose it is.
+        fields = [field for field in absent if (code, field) != ("T6a", "agent")]
         if fields and code in BY_CODE and BY_CODE[code].rows(context.spec):
             headings = listing(map(BY_CODE[code].heading, fields))
             message = f"{code} has no column for {headings.rstrip('.')}."

@@ -1,15 +1,18 @@
 """Warnings about names that one table uses and no other declares."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from visa_agent.rules.blockers import cells_of
 from visa_agent.rules.context import Context, listing, place, quote
 from visa_agent.rules.report import Finding, Place
 from visa_agent.spec.bound import Action, Mention
 from visa_agent.spec.mentions import defined_in, equation_tokens, symbols_in
+from visa_agent.spec.reads import PREPOSITIONS
+from visa_agent.spec.symbol_table import RESERVED_INDICES
 from visa_agent.spec.symbols import Symbol
-from visa_agent.spec.tokens import Kind, tokenise
-from visa_agent.spec.words import cited_ids, is_empty, plain_id, words
+from visa_agent.spec.tokens import Kind, find, tokenise
+from visa_agent.spec.words import cited_ids, is_empty, plain_id, stem, words
 
 
 def _undeclared(context: Context, at: Place, mention: Mention, where: str = "") -> Finding:
@@ -28,8 +31,18 @@ def sensed(context: Context) -> Iterator[Finding]:
                 yield context.warn("undeclared", at, message, "Correct or delete it.", place("T1"))
         elif context.spec.variables:
             for mention in entry.mentions:
-                if not mention.variables and not mention.agents and not mention.is_time:
+                if not (
+                    mention.variables or mention.agents or mention.is_time
+                ) and not _only_selects(context, mention, entry.text):
                     yield _undeclared(context, at, mention, f" for {entry.observed.name} in T2")
+
+
+def _only_selects(context: Context, mention: Mention, cell: str) -> bool:
+    """The `B_i` of `q_k for k = B_i` says which instance is seen, and is not what is seen."""
+    tokens = tokenise(cell)
+    asides = tokens[find(tokens, PREPOSITIONS | {":"}) or len(tokens) :]
+    is_declared = mention.symbol and context.scope.by_symbol(mention.symbol)
+    return bool(is_declared) and any(token.text == mention.text for token in asides)
 
 
 def formulas(context: Context) -> Iterator[Finding]:
@@ -39,7 +52,7 @@ def formulas(context: Context) -> Iterator[Finding]:
     explained = _explained(context)
     for index, equation in enumerate(context.spec.equations):
         for mention in symbols_in(equation_tokens(equation.latex), context.scope):
-            if _is_stray(mention, explained):
+            if _is_stray(mention, explained) and not _has_role(context, mention):
                 yield _undeclared(context, place("Equations", index, "latex"), mention)
     for function in context.bound.functions:
         endowed = [effect.target for effect in function.effects if effect.action is Action.ENDOW]
@@ -69,6 +82,17 @@ def _is_stray(mention: Mention, explained: set[tuple[str, frozenset[str]]]) -> b
     if mention.bound or symbol is None:
         return False
     return (symbol.spelled, symbol.decorations) not in explained
+
+
+def _has_role(context: Context, mention: Mention) -> bool:
+    """`b_{farm}` is the `b_i` of an instance that the equations or T2's names call the farm."""
+    symbol = mention.symbol
+    if not (symbol and symbol.subscripts and len(role := symbol.subscripts[0]) > 2):
+        return False
+    found = context.scope.by_symbol(replace(symbol, subscripts=("j", *symbol.subscripts[1:])))
+    if not any(one.symbol and RESERVED_INDICES & set(one.symbol.subscripts) for one in found):
+        return False
+    return stem(role) in context.roles
 
 
 def conditions(context: Context) -> Iterator[Finding]:

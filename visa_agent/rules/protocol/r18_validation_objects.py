@@ -53,8 +53,9 @@ RULE = Rule(
         "if it is empty, the Validation object does."
     ),
     details=(
-        "Being derivable is not enough. Prose passes if all its nouns are declared names or words "
-        "of statistics, and otherwise blocks the rule. The Indicator cell holds a test statistic "
+        "Being derivable is not enough. Prose passes if the nouns of its subject are declared "
+        "names or words of statistics, whatever it goes on to claim or under which conditions, "
+        "and otherwise blocks the rule. The Indicator cell holds a test statistic "
         "and never makes a row pass, but an undeclared time-indexed symbol there fails a row "
         "whose object is unclear."
     ),

@@ -28,7 +28,8 @@ _DATA = word_set(
 _REASONING = word_set(
     "identity invariant formula equation constructed construction definition conservation known "
     "signature behaviour pattern prediction predicted hypothesis law equilibrium decrease increase "
-    "rise fall grow decline converge monotonic bound limit should must"
+    "rise fall grow decline converge monotonic bound limit should must rule skewed "
+    "shaped positive negative zero constant exact conserved"
 )
 
 
