@@ -8,6 +8,7 @@ from pathlib import Path
 
 from visa_agent.authoring.earlier_reading import recorded_text
 from visa_agent.authoring.history import History, write_history
+from visa_agent.authoring.listing import list_to_mend
 from visa_agent.authoring.repair import repair
 from visa_agent.authoring.review import Advice, review
 from visa_agent.authoring.spec_file import free_path
@@ -32,10 +33,16 @@ def repair_file(
     """The new file beside it, or the original if nothing changed, and an account for the user."""
     spec = open_spec(path)
     source = read_sources(sources).text if sources else None
-    if check_spec(spec).all_pass:
+    if not list_to_mend(check_spec(spec)):
         return path, f"{path} needs no repair."
     with assistance as (folder, conversation):
-        repaired = repair(spec, source, conversation, progress, budget=rounds)
+        # A folder that a release before this mark has finished with must ask nothing new.
+        if not folder.transcript.exists():
+            folder.record(mends_warnings=True)
+        warnings = bool(folder.recall("mends_warnings"))
+        repaired = repair(
+            spec, source, conversation, progress, budget=rounds, mend_warnings=warnings
+        )
         write_history(folder, History(rounds=repaired.rounds))
     if not repaired.changes:
         return path, f"{path} is unchanged: {describe_repair(repaired)}"

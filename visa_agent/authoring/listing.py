@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from visa_agent.authoring.named_cells import FIELDS, rows_of, table_code
 from visa_agent.rules import CheckReport, Finding
+from visa_agent.rules.lints import SPOIL_CODE
 from visa_agent.spec.model import Spec
 from visa_agent.spec.table_definitions import BY_CODE
 
@@ -34,6 +35,16 @@ def list_spec(spec: Spec) -> str:
 
 def list_findings(report: CheckReport) -> list[str]:
     return [f"{rule.id} {_describe(finding)}" for rule in report.rules for finding in rule.findings]
+
+
+def pressing_warnings(report: CheckReport) -> list[Finding]:
+    """Those that would spoil the code. They wait until every rule passes."""
+    return [one for one in report.warnings if one.code in SPOIL_CODE and report.all_pass]
+
+
+def list_to_mend(report: CheckReport) -> list[str]:
+    warnings = [f"{one.code} {_describe(one)}" for one in pressing_warnings(report)]
+    return list_findings(report) + warnings
 
 
 def _describe(finding: Finding) -> str:

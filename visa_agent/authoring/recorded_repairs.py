@@ -6,7 +6,7 @@ Each later request is keyed on the spec, so the keys tell which patches were kep
 from collections.abc import Collection
 
 from visa_agent.llm.conversation import request_key
-from visa_agent.plan.stage import PLAN_STEP, plan_inputs
+from visa_agent.plan.stage import without_provenance
 from visa_agent.spec.model import Spec
 
 REPAIR_STEP = "visa-check/repair"
@@ -21,7 +21,7 @@ def was_asked(spec: Spec, setbacks: int, saved: Collection[str]) -> bool:
 
 
 def was_planned(spec: Spec, saved: Collection[str]) -> bool:
-    return request_key(PLAN_STEP, plan_inputs(spec), 1) in saved
+    return request_key("visa-code/plan", {"spec": without_provenance(spec).content()}, 1) in saved
 
 
 def was_kept(spec: Spec, setbacks: int, patched: Spec, saved: Collection[str]) -> bool | None:
@@ -30,5 +30,6 @@ def was_kept(spec: Spec, setbacks: int, patched: Spec, saved: Collection[str]) -
         return None
     if was_asked(spec, setbacks + 1, saved) or was_planned(spec, saved):
         return False
-    is_other = patched.content() != spec.content()
-    return (is_other and (was_asked(patched, 0, saved) or was_planned(patched, saved))) or None
+    if patched.content() == spec.content():
+        return None
+    return was_asked(patched, 0, saved) or was_planned(patched, saved) or None

@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from visa_agent.authoring.changes import list_changes
+from visa_agent.authoring.listing import pressing_warnings
 from visa_agent.authoring.named_cells import LOGIC, Cells, heading, is_blank, rows_of
 from visa_agent.authoring.patching import Patched, apply_edits, describe, malformed
 from visa_agent.authoring.replies import Edit
@@ -77,6 +78,7 @@ def _trace(spec: Spec, report: CheckReport, edits: list[Edit]) -> tuple[NamedCel
     """Accept edits one after another for as long as any is called for; return the rest."""
     named: NamedCells = defaultdict(set)
     old_warnings = {_identity(warning) for warning in report.warnings}
+    old_warnings -= {_identity(warning) for warning in pressing_warnings(report)}
     accepted: list[Edit] = []
     pending = list(edits)
     while pending:

@@ -7,15 +7,23 @@ from pathlib import Path
 from visa_agent.authoring.answers import apply_answers, new_answers
 from visa_agent.authoring.drafting import draft_spec
 from visa_agent.authoring.earlier_reading import claim_for
-from visa_agent.authoring.history import History, Round, read_history, write_history
+from visa_agent.authoring.history import (
+    History,
+    Result,
+    Round,
+    fingerprint,
+    read_history,
+    write_history,
+)
 from visa_agent.authoring.provenance import Fault, find_faults
-from visa_agent.authoring.repair import DEFAULT_ROUNDS, Repaired, partly_unread, repair
+from visa_agent.authoring.repair import DEFAULT_ROUNDS, Repaired, Stop, partly_unread, repair
 from visa_agent.authoring.source_file import settle_source
 from visa_agent.authoring.spec_file import write_spec_file
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.llm import Conversation
+from visa_agent.plan.stage import spec_digest
 from visa_agent.rules import CheckReport, check_spec
 from visa_agent.sources import Source
 from visa_agent.sources.named_data import keep_named_data
@@ -23,6 +31,8 @@ from visa_agent.spec.formats import read_spec
 from visa_agent.spec.model import Spec
 
 RUNS = Path("visa-runs")
+_DRAFT = "draft"
+"""In the manifest: the hash of the draft whose warnings are to be mended, if any are."""
 
 
 @dataclass(frozen=True)
@@ -58,8 +68,9 @@ def author(
         draft = draft_spec(source, conversation, progress)
         write_history(folder, History())
         write_spec_file(folder, draft, progress)
+        folder.record(**{_DRAFT: fingerprint(read_spec(folder.spec))})
     revise()
-    spec, _ = _check_file(folder)
+    spec, report = _check_file(folder)
     history = read_history(folder)
     history.forget_unwritten(spec)
 
@@ -78,13 +89,34 @@ def author(
         latest, spec = apply_answers(spec, answers, source.text, conversation)
         save(latest, spec)
     earlier = history.leading_to(spec)
-    stopped = repair(
-        spec, source.text, conversation, progress, budget=rounds, earlier=earlier, save=save
-    ).stopped
+    # Warnings are no reason to touch a spec that a person has edited or that has a plan.
+    is_draft = folder.recall(_DRAFT) == (earlier[0].spec_before if earlier else fingerprint(spec))
+    if not report.all_pass and _was_built_on(spec, earlier, folder):
+        stopped = Stop.BUILT_ON
+    else:
+        stopped = repair(
+            spec,
+            source.text,
+            conversation,
+            progress,
+            budget=rounds,
+            earlier=earlier,
+            save=save,
+            mend_warnings=is_draft and not folder.plan.exists(),
+        ).stopped
+    if stopped is Stop.UNANSWERED:
+        folder.record(**{_DRAFT: ""})
     spec, report = _check_file(folder)
     keep_named_data(spec, source.places, folder)
     faults = find_faults(spec, source.text)
     return AuthorOutcome(spec, report, history.rounds, stopped, folder, faults)
+
+
+def _was_built_on(spec: Spec, earlier: list[Round], folder: RunFolder) -> bool:
+    """By a release that marked no draft, and whose repair did not end short of passing."""
+    ended_well = not earlier or earlier[-1].result is Result.KEPT
+    is_planned = (folder.recall("plan") or {}).get("spec") == spec_digest(spec)
+    return folder.recall(_DRAFT) is None and ended_well and is_planned
 
 
 def _check_file(folder: RunFolder) -> tuple[Spec, CheckReport]:

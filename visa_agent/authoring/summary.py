@@ -19,6 +19,8 @@ _ADVICE = {
     "table's layout at the lines that the findings name, and run this again.",
     Stop.STALLED: f"Repair stalled: {PATIENCE} patches in a row were not kept. This is the best "
     "spec seen; mend the remaining findings by hand.",
+    Stop.BUILT_ON: "A plan was made from this spec before these findings, so it was left as it "
+    "is. Mend them by hand or with `check --repair`, or go ahead with --partial.",
     Stop.OUT_OF_ROUNDS: "The rounds ran out. This is the best spec seen; raise --rounds to go on, "
     "or mend the remaining findings by hand.",
 }

@@ -83,7 +83,7 @@ class Check(Asking, Command["CheckedFile"]):
         repair = None
         if self.repair:
             rounds = defaults.SPEC_ROUNDS if self.rounds is None else self.rounds
-            asking = self._assisting(path, progress)
+            asking = self._assisting(path, progress, optional=_checked(path).all_pass)
             path, repair = repair_file(path, sources, asking, progress, rounds)
         checked = _checked(path)
         checked.repair = repair
@@ -93,13 +93,13 @@ class Check(Asking, Command["CheckedFile"]):
 
     @contextmanager
     def _assisting(
-        self, path: Path, progress: Progress
+        self, path: Path, progress: Progress, optional: bool = False
     ) -> Iterator[tuple[RunFolder, Conversation]]:
         from visa_agent.authoring import default_folder
 
         usual = default_folder([path])
         folder = RunFolder(optional_path(self.folder) or usual.with_name(f"{usual.name}-check"))
-        with self.conversing(folder, progress) as conversation:
+        with self.conversing(folder, progress, optional=optional) as conversation:
             # Replies are keyed by the spec's content, so one folder serves every version of it.
             folder.claim("check")
             yield folder, conversation

@@ -15,6 +15,7 @@ from visa_agent.spec.variable_owner import listed_items
 GUARDS = {"if", "when", "unless", "for", "∀", "with", "on", "while", "after", "once", "each"}
 _CONNECTIVES = {"then", "else", "otherwise", "and", "also", "or"}
 _ASIDES = GUARDS | PREPOSITIONS | {"which", "so", "see", "capped", "clamped", "until"}
+_ASIDES |= {"plus", "minus", "times", "divided", "rounded", "clipped", "bounded", "but", "ties"}
 # "The old and new cell" is one phrase.
 _PAIRED = {"old", "new", "previous", "former", "current", "next", "first", "last"}
 DENIALS = {"no", "not", "never", "nothing", "none", "unchanged"}

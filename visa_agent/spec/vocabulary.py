@@ -83,7 +83,7 @@ def quantity_varies(cell: str) -> bool | None:
 
 def stated_count(cell: str) -> int | None:
     """The number in `N = 1` or `400`, but not in `1 per patch` or `N = 1 + M`."""
-    text = re.sub(r"\{,\}|(?<=\d),(?=\d{3})|[{}]", "", without_math(cell))
+    text = re.sub(r"\{,\}|(?<=\d)(?:\\?[,\s])(?=\d{3})|\\num\b|[{}]", "", without_math(cell))
     text = re.sub(r"^one\b", "1", text, flags=re.IGNORECASE)
     number = re.match(r"(?:[^=]*= ?)?(\d{1,12}) ?(?:$|[(),;]|(?!per|for|x )[a-z]{2})", text)
     return int(number[1]) if number else None

@@ -9,7 +9,7 @@ from visa_agent.spec.mentions import bind_phrase, symbols_in
 from visa_agent.spec.reads import PREPOSITIONS
 from visa_agent.spec.roster import prose_words
 from visa_agent.spec.symbol_table import Scope
-from visa_agent.spec.tokens import Kind, Tokens, spell, tokenise
+from visa_agent.spec.tokens import Tokens, spell, tokenise
 from visa_agent.spec.variable_owner import clause_clues, item_clues, settle_read
 
 _BOUNDARIES = {"if", "when", "and", "or", "unless", "while", "until", "only", "once", "stop"}
@@ -28,13 +28,15 @@ def compared_phrases(cell: str, scope: Scope) -> Iterator[Mention]:
 
 
 def _words_before(tokens: Tokens, end: int) -> Tokens:
-    while end and (tokens[end - 1].kind is Kind.CLOSE or tokens[end - 1].sign == "|"):
+    while end and tokens[end - 1].sign in (")", "|"):
         end -= 1
     start = end
     while start and tokens[start - 1].word not in ("", *_BOUNDARIES, *_RELATIONS):
         start -= 1
     # Words that follow a symbol only describe it.
-    return () if start and tokens[start - 1].formal else tokens[start:end]
+    # Those that follow a comparison are its value, as in `s = fire or ...`.
+    before = tokens[start - 1] if start else None
+    return () if before and (before.formal or before.sign in _COMPARISONS) else tokens[start:end]
 
 
 def _bind_subject(subject: Tokens, scope: Scope) -> Mention | None:
