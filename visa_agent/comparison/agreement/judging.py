@@ -83,6 +83,12 @@ class _Judge:
         else:
             reason, notes = f"Every output is within the margin ({look.terms.margins}).", []
         excess, misfit = _discrepancy([cell for cells in self._cells.values() for cell in cells])
+        if (
+            status == "inconclusive"
+            and len(look.settings) > 1
+            and all(map(_fits_on_average, outputs))
+        ):
+            notes.insert(0, "Averaged over the settings, each output's level is within its margin.")
         return Agreement(
             status,
             reason,
@@ -223,6 +229,11 @@ class _Judge:
 def _excess(cell: Cell, alpha: float) -> np.typing.NDArray[np.float64]:
     ratio = np.nan_to_num(cell.gaps.bound(alpha) / cell.gaps.margin)
     return np.where(cell.gaps.within(alpha), 0.0, ratio)
+
+
+def _fits_on_average(output: OutputAgreement) -> bool:
+    ends = output.level.interval
+    return bool(ends and output.margin is not None and max(map(abs, ends)) <= output.margin)
 
 
 def _overall(statuses: Sequence[Status]) -> Status:
