@@ -1,5 +1,6 @@
 """`validate --against`, from a reference's file to the headline."""
 
+import io
 import json
 import shutil
 import tarfile
@@ -9,7 +10,10 @@ import pytest
 from tests.comparison.flocks import FLOCK, behaviorspace, tidy
 from tests.report.folders import page_of, words
 from visa_agent.base.folder import RunFolder
+from visa_agent.mcp_server.worker import _Events, _perform
 from visa_agent.targets.project import fingerprint
+from visa_agent.validation.against import standing_agreement
+from visa_agent.validation.headline import Findings, headline
 
 QUICK = ("--compile", "never", "--jobs", 1)
 
@@ -50,8 +54,8 @@ def test_a_faithful_model_is_a_yes_although_it_fails_a_row_that_the_original_fai
     again, _ = validate(reference, "--format", "json")
     assert "Running" not in again.err and json.loads(again.out) == stored
     assert answer in cli("validate", folder.root).out
-    folder.record(readings=["r1", "r2"])
-    assert words(page_of(folder.root), ".answer").startswith("Not from its description")
+    adopted = Findings([], standing_agreement(folder), readings=2)
+    assert headline(adopted).answer.startswith("Not from its description")
 
     body = folder.project / "agents/bird.py"
     body.write_text(body.read_text().replace("+= self.is_fed", "+= 2 * self.is_fed"))
@@ -122,6 +126,23 @@ def test_typed_figures_may_be_expressions(validate, tmp_path):
     assert [one["name"] for one in outputs if one["status"] == "different"] == ["total energy"]
 
 
+def test_an_assistant_aligns_the_reference_and_gets_the_same_headline(
+    folder, tmp_path, monkeypatch
+):
+    def call(tool, **arguments):
+        return _perform(tool, arguments, _Events(io.StringIO()))["result"]
+
+    monkeypatch.chdir(tmp_path)
+    tidy(tmp_path / "original.csv", chance=0.9, headings=["meals"])
+    waiting = call("validate", folder="run", against="original.csv")
+    columns = [{"heading": "seed", "role": "run"}, {"heading": "t", "role": "tick"}]
+    columns.append({"heading": "meals", "role": "output", "ours": "total_energy"})
+    reply = {"columns": columns, "scenarios": [{"label": "", "scenario": "default"}]}
+    done = call("submit", request=waiting["request"]["path"], reply=reply, reply_file=None)
+    assert done["agreement"] == {"status": "different", "settings": 1, "unmatched": []}
+    assert (done["ok"], done["headline"]) == (False, words(page_of(folder.root), ".answer"))
+
+
 def test_a_reference_that_cannot_be_used_is_refused_before_any_request(cli, tmp_path):
     (tmp_path / "odd.md").write_text("Birds feed.")
     reference, out = tidy(tmp_path / "original.csv", 2), tmp_path / "new"
@@ -134,12 +155,12 @@ def test_the_first_attempt_at_the_wild_dogs_is_different_with_no_model(cli, shar
     case = shared / "cases/wild-dog"
     with tarfile.open(case / "first-attempt.tar.gz") as archive:
         archive.extractall(tmp_path, filter="data")
-    command = ["validate", tmp_path / "first-attempt", "--budget", 300, "--format", "json", *QUICK]
-    finished = cli(*command, "--against", case / "extinction-probability.csv")
+    command = ["validate", tmp_path / "first-attempt", "--seeds", 5, "--format", "json"]
+    finished = cli(*command, "--against", case / "meeting-and-mortality.csv")
     found = json.loads(finished.out)["agreement"]
     assert (finished.code, found["status"], found["unmatched"]) == (
         1,
         "different",
-        ["p-extinction"],
+        ["extinct?"],
     )
     assert "mean-meeting-rate" in [trend["setting"] for trend in found["outputs"][0]["trends"]]
