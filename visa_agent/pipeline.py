@@ -33,6 +33,7 @@ from visa_agent.validation.against import seek_agreement
 from visa_agent.validation.concluding import Conclusion, conclude
 from visa_agent.validation.scrutiny import Scrutiny, Validator
 from visa_agent.validation.stage import judged_scenarios
+from visa_agent.variants.rebuilding import building
 from visa_agent.variants.revision import revise
 
 
@@ -185,15 +186,19 @@ def advance(
         folder.record(example=start.example.name)
     options = replace(options, against=_reference(start, options))
     revise(folder, conversation, progress)
-    aligned = None
-    if options.against:
-        # A reference that does not fit is refused before the bodies are paid for.
-        spec = read_spec(folder.spec)
-        report = require_consistent(spec, str(folder.spec), options.code.partial)
-        files = files_at_hand(spec, folder, options.code.data)
-        make_plan(spec, report, folder, conversation, progress, files)
-        aligned = align(folder, options.against, conversation, progress)
-    done.code = generate_code(folder, options.code, conversation, sandbox, progress)
+
+    def build() -> tuple[Aligned | None, CodeOutcome]:
+        aligned = None
+        if options.against:
+            # A reference that does not fit is refused before the bodies are paid for.
+            spec = read_spec(folder.spec)
+            report = require_consistent(spec, str(folder.spec), options.code.partial)
+            files = files_at_hand(spec, folder, options.code.data)
+            make_plan(spec, report, folder, conversation, progress, files)
+            aligned = align(folder, options.against, conversation, progress)
+        return aligned, generate_code(folder, options.code, conversation, sandbox, progress)
+
+    aligned, done.code = building(build, folder, conversation, progress)
     if done.code.faults:
         return
     scenarios = judged_scenarios(read_plan(folder.plan))

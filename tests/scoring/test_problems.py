@@ -22,7 +22,7 @@ NAMES = Names(
 
 
 def test_the_guides_examples_are_valid_and_cover_every_kind():
-    examples = json.loads(GUIDE.split("```json")[1].split("```")[0])
+    examples = json.loads(GUIDE.split("```json")[-1].split("```")[0])
     for example in examples:
         criterion = Criterion.model_validate(example).model_dump()
         assert criterion_problems(criterion, NAMES) == []

@@ -22,7 +22,7 @@ class Result(StrEnum):
 
 
 class Round(Strict):
-    purpose: Literal["repair", "answers"]
+    purpose: Literal["repair", "answers", "building"]
     result: Result
     spec_before: str
     spec_after: str

@@ -97,7 +97,9 @@ def generate_code(
     written = folder.recall("bodies") or {}
     earlier = written.get(language, [])
     examiner = Examiner(folder, blueprint, options.target, sandbox, progress)
-    writer = Writer(blueprint, options.target, conversation, examiner, progress, earlier)
+    writer = Writer(
+        blueprint, options.target, conversation, examiner, progress, earlier, may_mend_spec=True
+    )
     built, interface = (
         recall_built(folder, spec_digest(spec), language),
         interface_digest(blueprint),

@@ -13,6 +13,7 @@ from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.llm.provider import NobodyToAsk
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.fidelity import Departure, unexcused
+from visa_agent.plan.spec_faults import send_back
 from visa_agent.plan.stage import plan_content, without_provenance
 from visa_agent.spec.formats import to_markdown
 from visa_agent.targets import Target
@@ -52,6 +53,8 @@ class Writer:
     progress: Progress
     earlier: list[dict[str, str]]
     """The bodies that this folder's project was last made from, if any."""
+    may_mend_spec: bool = False
+    """Whether a reply can send the spec back to repair. Once a model is built, it cannot."""
 
     def write(self, rounds: int, revised: dict[str, Body] | None = None) -> Draft:
         """The first draft with no fault, or else the one with the fewest."""
@@ -148,9 +151,14 @@ class Writer:
                 "wanted": wanted_bodies(blueprint),
                 **context,
             },
-            verify=lambda reply: self._problems(reply, required),
+            verify=lambda reply: self._sent_back(reply, step) or self._problems(reply, required),
         )
         return {body.function: body for body in reply.bodies}
+
+    def _sent_back(self, reply: Bodies, step: str) -> list[str]:
+        if reply.spec_faults and self.may_mend_spec and step != "visa-code/faster":
+            return send_back(self.examiner.folder, self.blueprint.bound.spec, reply.spec_faults)
+        return ["spec_faults: the spec is settled; leave it empty."] if reply.spec_faults else []
 
     def _problems(self, reply: Bodies, required: list[str]) -> list[str]:
         given = [body.function for body in reply.bodies]

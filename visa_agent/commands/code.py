@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -53,6 +54,7 @@ class Code(Coding, Sandboxed, Command["CodeOutcome"]):
         from visa_agent.codegen.existing_spec import adopt, folder_for
         from visa_agent.codegen.stage import generate_code, require_consistent
         from visa_agent.spec_files import open_spec
+        from visa_agent.variants.rebuilding import building
         from visa_agent.variants.revision import revise
 
         path, options = Path(self.spec), self.code_options()
@@ -62,7 +64,8 @@ class Code(Coding, Sandboxed, Command["CodeOutcome"]):
         with self.conversing(folder, progress) as conversation:
             adopt(spec, path, folder)
             revise(folder, conversation, progress)
-            return generate_code(folder, options, conversation, sandbox, progress)
+            build = partial(generate_code, folder, options, conversation, sandbox, progress)
+            return building(build, folder, conversation, progress)
 
     def account(self, result: CodeOutcome) -> Account:
         folder = result.folder

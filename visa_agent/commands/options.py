@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from visa_agent.base import defaults
+from visa_agent.base.folder import RunFolder
 from visa_agent.base.locking import locked
 from visa_agent.commands.request import Option
 from visa_agent.commands.values import (
@@ -22,7 +24,6 @@ from visa_agent.commands.values import (
 )
 
 if TYPE_CHECKING:
-    from visa_agent.base.folder import RunFolder
     from visa_agent.base.progress import Progress
     from visa_agent.experiments.batch import Batch
     from visa_agent.experiments.cluster import Cluster
@@ -233,5 +234,11 @@ class Experimenting(Replicating):
     ] = None
 
     def batch(self, **more: Any) -> Batch:
+        """With the folder's identifiers for the names that were typed."""
+        from visa_agent.plan.own_names import OwnNames
+
         scenarios, settings = names(self.scenarios), assignments(self.parameters)
+        if scenarios or settings:
+            own = OwnNames.of(RunFolder(Path(vars(self)["folder"])))
+            scenarios, settings = [*map(own.scenario, scenarios)], [*map(own.assignment, settings)]
         return super().batch(scenarios=scenarios, steps=self.steps, settings=settings, **more)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
@@ -13,12 +13,21 @@ from visa_agent.commands.options import Experimenting, Folder
 from visa_agent.commands.request import Account, Command, Option
 from visa_agent.commands.values import StrPath, optional_path
 
+if TYPE_CHECKING:
+    from visa_agent.plan.own_names import Labels
+
 
 @dataclass(frozen=True)
 class Runs:
     """Stored replications, by scenario and then seed."""
 
     paths: Sequence[Path]
+    folder: RunFolder | None = None
+
+    def _labels(self) -> Labels:
+        from visa_agent.plan.own_names import Labels, OwnNames
+
+        return OwnNames.of(self.folder).labels if self.folder else Labels()
 
     def records(self) -> list[dict[str, Any]]:
         from visa_agent.experiments.store import read_record
@@ -28,12 +37,12 @@ class Runs:
     def to_csv(self, path: StrPath) -> None:
         from visa_agent.experiments.export import export_csv
 
-        export_csv(self.paths, Path(path))
+        export_csv(self.paths, Path(path), self._labels())
 
     def summary(self) -> str:
         from visa_agent.experiments.export import summarise_runs
 
-        return summarise_runs(self.paths)
+        return summarise_runs(self.paths, self._labels())
 
 
 @dataclass(frozen=True)
@@ -50,7 +59,7 @@ class Run(Experimenting, Command[Runs]):
         from visa_agent.experiments.batch import run_batch
 
         folder = RunFolder(Path(self.folder))
-        runs = Runs(run_batch(folder, self.batch(), self.place(), self.limits(), progress))
+        runs = Runs(run_batch(folder, self.batch(), self.place(), self.limits(), progress), folder)
         if self.csv is not None:
             runs.to_csv(self.csv)
         return runs

@@ -24,6 +24,7 @@ from visa_agent.comparison.pairing import (
 from visa_agent.comparison.references import Reference, read_reference
 from visa_agent.comparison.references.reading import ROLE_WORDS
 from visa_agent.comparison.references.replicates import IDENTICAL
+from visa_agent.plan.own_names import OwnNames
 from visa_agent.scoring.records import RunRecord
 
 
@@ -42,6 +43,7 @@ def compare(
     first, second = read_reference(a, rename), read_reference(b, rename)
     names = {column.name for side in (first, second) for column in side.columns}
     labels = _without_roles(rename, names, [first, second])
+    labels = _own_names(a, first, second) | _own_names(b, second, first) | labels
     first, second = with_like_roles(first, second, labels), with_like_roles(second, first, labels)
     sides = {"A": first, "B": second}
     if first.kind == second.kind == "figures":
@@ -75,6 +77,27 @@ def load_runs(path: Path, rename: Mapping[str, str] | None = None) -> list[RunRe
             f"`visa-agent validate DIR --against {reference.name}`."
         )
     return reference.runs
+
+
+def _own_names(path: Path, ours: Reference, other: Reference) -> dict[str, str]:
+    """Where the other side goes by the source's names, a run folder's identifiers for them."""
+    if not RunFolder(path).plan.is_file():
+        return {}
+    own = OwnNames.of(RunFolder(path))
+    found = {}
+    for names, here, there in (
+        (own.indicators | own.labels.outputs, ours.outputs, other.outputs),
+        (own.labels.scenarios, _scenarios(ours), _scenarios(other)),
+    ):
+        paired = dict(match_names(here, there, "", []))
+        free = [name for name in there if name not in paired.values()]
+        unpaired = {names[name]: name for name in here if name in names and name not in paired}
+        found |= {unpaired[name]: theirs for name, theirs in match_names([*unpaired], free, "", [])}
+    return found
+
+
+def _scenarios(side: Reference) -> list[str]:
+    return [str(one) for name in side.named("scenario") for one in side.levels(name)]
 
 
 def _runs_of(reference: Reference) -> list[RunRecord]:

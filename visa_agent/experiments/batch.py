@@ -19,6 +19,7 @@ from visa_agent.experiments.replication import Order, Result
 from visa_agent.experiments.store import RunStore, conditions_of
 from visa_agent.experiments.workers import Provenance, Work, local_workers, results_of
 from visa_agent.plan.model import Plan
+from visa_agent.plan.own_names import by_identifier
 from visa_agent.plan.resolve.inputs import DEFAULT_SCENARIO, SAFE_LABEL
 from visa_agent.plan.stage import read_plan
 from visa_agent.sandbox import Limits, Sandbox
@@ -47,17 +48,6 @@ def run_limits(seconds: float, megabytes: int) -> Limits:
 
 def scenario_names(plan: Plan) -> list[str]:
     return [scenario.name for scenario in plan.scenarios] or [DEFAULT_SCENARIO]
-
-
-def by_identifier(plan: Plan, assignment: str) -> str:
-    """`--set` also takes a parameter by its symbol in the spec."""
-    name, equals, value = assignment.partition("=")
-    variables = [variable for agent in plan.agents for variable in agent.variables]
-    if name.strip() not in [variable.name for variable in variables]:
-        bare = str.maketrans("", "", "$\\{} ")
-        meant = {v.name for v in variables if v.symbol.translate(bare) == name.translate(bare)}
-        name = meant.pop() if len(meant) == 1 else name
-    return f"{name}{equals}{value}"
 
 
 def chosen_scenarios(plan: Plan, batch: Batch) -> list[str]:

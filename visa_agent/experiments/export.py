@@ -7,18 +7,19 @@ from typing import Any
 
 from visa_agent.base.files import atomic_text_file
 from visa_agent.experiments.store import read_record
+from visa_agent.plan.own_names import Labels
 from visa_agent.runtime.records import write_csv
 
 
-def export_csv(records: Sequence[Path], path: Path) -> None:
+def export_csv(records: Sequence[Path], path: Path, labels: Labels) -> None:
     with atomic_text_file(path) as file:
-        write_csv(file, map(read_record, records))
+        write_csv(file, map(labels.record, map(read_record, records)))
 
 
-def summarise_runs(records: Sequence[Path]) -> str:
+def summarise_runs(records: Sequence[Path], labels: Labels) -> str:
     """One line a run: where it ended, and each numeric output's last value and mean."""
     lines = []
-    for record in map(read_record, records):
+    for record in map(labels.record, map(read_record, records)):
         figures = [_figures(name, record["series"][name]["values"]) for name in record["outputs"]]
         lines.append(
             f"{record['scenario']}, seed {record['seed']}: {record['steps']} ticks "

@@ -3,7 +3,7 @@
 import csv
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,6 @@ from visa_agent.base.progress import Progress
 from visa_agent.experiments.batch import (
     Batch,
     Experiment,
-    by_identifier,
     chosen_scenarios,
     launch_options,
     no_such_scenario,
@@ -29,6 +28,7 @@ from visa_agent.experiments.journal import Journal, open_journal
 from visa_agent.experiments.replication import Blocked, Keep, Order
 from visa_agent.experiments.sweep_summary import summarise_points
 from visa_agent.plan.model import Plan
+from visa_agent.plan.own_names import Labels, OwnNames, by_identifier
 from visa_agent.plan.resolve import resolve
 from visa_agent.plan.stage import read_plan
 from visa_agent.runtime.records import csv_cell
@@ -115,6 +115,10 @@ def run_sweep(
     """A run that any earlier sweep of this version of the project finished is not redone."""
     folder.require_project()
     plan = read_plan(folder.plan)
+    own = OwnNames.of(folder)
+    # A column is headed by the source's name if the parameter was asked for by it.
+    headings = [by_identifier(plan, one).partition("=")[0].strip() for one in sweep.vary]
+    sweep = replace(sweep, vary=[own.assignment(one) for one in sweep.vary])
     schedule = _schedule(folder, plan, sweep, batch)
     warn_before_running(folder, plan, batch, progress)
     for warning in overridden(plan, "--vary", schedule.names, schedule.scenarios):
@@ -131,9 +135,12 @@ def run_sweep(
         if reused < schedule.size:
             _run_the_rest(experiment, schedule, journal, outcome, progress)
         progress.stage(f"Writing {table}")
-        _write_table(schedule, journal, outcome)
-        ended = (((*values, order.scenario), journal.get(order)) for order, values in schedule)
-        outcome.overview = summarise_points(schedule.names, ended)
+        _write_table(schedule, journal, outcome, headings, own.labels)
+        ended = (
+            ((*values, own.labels.scenario(order.scenario)), journal.get(order))
+            for order, values in schedule
+        )
+        outcome.overview = summarise_points(headings, ended, own.labels)
     write_json(home / f"{name}.json", about)
     return outcome
 
@@ -153,8 +160,7 @@ def _parameter_types(folder: RunFolder, plan: Plan) -> dict[str, str]:
 def _schedule(folder: RunFolder, plan: Plan, sweep: Sweep, batch: Batch) -> _Schedule:
     """Refuses all that can be refused without a run."""
     types = _parameter_types(folder, plan)
-    vary = [by_identifier(plan, assignment) for assignment in sweep.vary]
-    design = read_design(vary, types, sweep.samples, sweep.design_seed)
+    design = read_design(sweep.vary, types, sweep.samples, sweep.design_seed)
     require_in_range(folder, plan, [(axis.name, end) for axis in design.axes for end in axis.ends])
     scenarios = chosen_scenarios(plan, batch)
     schedule = _Schedule(design, scenarios, batch.seeds, launch_options(plan, batch), sweep.series)
@@ -213,18 +219,24 @@ def _run_the_rest(
                 progress.warn(outcome.failures[-1])
 
 
-def _write_table(schedule: _Schedule, journal: Journal, outcome: SweepOutcome) -> None:
+def _write_table(
+    schedule: _Schedule,
+    journal: Journal,
+    outcome: SweepOutcome,
+    headings: list[str],
+    labels: Labels,
+) -> None:
     first = next(filter(None, (journal.get(order) for order, _ in schedule)), None)
     if first is None:
         raise VisaError(f"Every run failed, so no table was written. {outcome.failures[0]}")
     outputs = list(first["series"])
     with atomic_text_file(outcome.table) as file:
         writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(_header(schedule.names, outputs))
+        writer.writerow(_header(headings, [*map(labels.output, outputs)]))
         for order, values in schedule:
             record = journal.get(order)
             outcome.failed += record is None
-            start = [order.point, *values, order.scenario, order.seed]
+            start = [order.point, *values, labels.scenario(order.scenario), order.seed]
             for row in _rows(record, outputs, schedule.series):
                 writer.writerow(map(_cell, start + row))
 

@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from visa_agent.base.columns import aligned
+from visa_agent.plan.own_names import Labels
 
 MAX_LINES = 40
 
@@ -14,7 +15,7 @@ Run = tuple[tuple[Any, ...], dict[str, Any] | None]
 """The point's values followed by the scenario, and the record unless the run failed."""
 
 
-def summarise_points(names: Sequence[str], runs: Iterable[Run]) -> list[str]:
+def summarise_points(names: Sequence[str], runs: Iterable[Run], labels: Labels) -> list[str]:
     outputs: list[str] = []
     groups: list[tuple[tuple[Any, ...], Counter[str], dict[str, float]]] = []
     for key, group in groupby(runs, key=lambda run: run[0]):
@@ -36,7 +37,7 @@ def summarise_points(names: Sequence[str], runs: Iterable[Run]) -> list[str]:
         ]
         for key, endings, means in groups
     ]
-    table = aligned([[*names, "scenario", *outputs, "stopped by"], *rows])
+    table = aligned([[*names, "scenario", *map(labels.output, outputs), "stopped by"], *rows])
     return ["Final values, as means over seeds:", *table]
 
 

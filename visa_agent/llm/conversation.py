@@ -83,14 +83,21 @@ class Conversation:
         request = self._first_request(step, reply_type, inputs, context)
         request = replace(request, pictures=tuple(pictures))
         failures = 0
+        accepted: list[T] = []
         while True:
             is_new = request.key not in transcript.entries
             entry = self._obtain(request, transcript)
             try:
-                return _accept(entry, reply_type, request, verify)
+                accepted.append(_accept(entry, reply_type, request, verify))
+                problems = []
             except UnusableReply as unusable:
                 problems = [self._clean(problem) for problem in unusable.problems]
             request = _next_request(request, inputs, entry, problems)
+            if accepted:
+                # An earlier release may have refused this reply, and gone on from a later one.
+                if request.key in transcript.entries or request.key in self.recording:
+                    continue
+                return accepted[-1]
             failures += 1
             if entry.stop != "complete" or failures >= attempts:
                 if not self._goes_on(entry, is_new, request, transcript):

@@ -10,14 +10,24 @@ from visa_agent.spec.model import Strict
 class Check(Strict):
     """One claim: a value computed from each run, and what must be true of it across runs."""
 
-    kind: Literal["every_run", "share", "outcomes", "mean", "contrast", "regression", "two_sample"]
+    kind: Literal[
+        "every_run",
+        "share",
+        "outcomes",
+        "mean",
+        "contrast",
+        "regression",
+        "two_sample",
+        "ratio",
+        "mean_curve",
+    ]
     """How the runs' values are combined into the statistic `x`."""
     value: str
     """An expression over one run's series, parameters and probes."""
     scenarios: list[str] = Field(default=[])
     """Whose runs are used; empty means all. `contrast` names two: first minus second."""
     against: str = ""
-    """`regression`: the predictor. `two_sample`: the data. `outcomes`: the expected class."""
+    """By kind: the predictor, the data, the expected class, or a ratio's denominator."""
     test: Literal["ks", "mann_whitney", "welch", "cramer_von_mises"] = "ks"
     """The test that `two_sample` uses."""
     passes_if: str = ""

@@ -38,6 +38,11 @@ def snake_problem(name: str, reserved: frozenset[str] = frozenset()) -> str | No
     return None
 
 
+def label_problem(label: str) -> str | None:
+    fits = label.isprintable() and len(label) <= 100
+    return None if fits else "its label must be one line of at most 100 characters"
+
+
 def class_problem(name: str) -> str | None:
     if not re.fullmatch(r"[A-Z][A-Za-z0-9]{0,59}", name):
         return f"`{name}` must be a CamelCase identifier of at most 60 ASCII characters"

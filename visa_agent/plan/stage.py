@@ -16,6 +16,7 @@ from visa_agent.plan.data_files import FilesAtHand
 from visa_agent.plan.fidelity import plan_departures, unexcused
 from visa_agent.plan.model import Plan
 from visa_agent.plan.resolve import resolve
+from visa_agent.plan.spec_faults import ProposedPlan, send_back
 from visa_agent.rules import CheckReport
 from visa_agent.spec.binding import bind
 from visa_agent.spec.bound import BoundSpec
@@ -107,7 +108,10 @@ def _ask_for_plan(
     seen = without_provenance(bound.spec)
     sound: list[tuple[int, Plan]] = []
 
-    def problems_of(proposed: Plan) -> list[str]:
+    def problems_of(reply: ProposedPlan) -> list[str]:
+        if reply.spec_faults:
+            return send_back(folder, bound.spec, reply.spec_faults)
+        proposed = reply.as_plan()
         blueprint, problems = resolve(proposed, bound, report.blockers)
         if problems:
             return problems
@@ -119,7 +123,7 @@ def _ask_for_plan(
     try:
         return conversation.ask(
             "visa-code/plan",
-            Plan,
+            ProposedPlan,
             inputs={"spec": seen.content()},
             context={
                 "tables": to_markdown(seen),
@@ -130,7 +134,7 @@ def _ask_for_plan(
             },
             verify=problems_of,
             attempts=ATTEMPTS,
-        )
+        ).as_plan()
     except (NoUsableReply, NobodyToAsk):
         if not sound:
             raise

@@ -9,6 +9,7 @@ from statistics import fmean, quantiles
 from typing import NamedTuple
 
 from visa_agent.comparison.matching import match_names
+from visa_agent.plan.own_names import Labels, OwnNames
 from visa_agent.report.axes import Scale, frame, plottable, titled
 from visa_agent.report.dossier import Dossier
 from visa_agent.report.drawing import BLUE, ORANGE, Disc, Drawing, Path
@@ -38,15 +39,20 @@ class OutputPlot:
 
 def plot_outputs(dossier: Dossier) -> Iterator[OutputPlot]:
     paired = {one.a: one.b for one in dossier.comparison.scenarios} if dossier.comparison else {}
+    labels = OwnNames(dossier.plan, dossier.spec).labels if dossier.plan else Labels()
     for scenario, group in groupby(dossier.runs, key=lambda run: run.scenario):
         runs = list(group)
         reference = [run for run in dossier.reference if run.scenario == paired.get(scenario)]
         names = _output_names(runs)
-        theirs = dict(match_names(names, _output_names(reference), "outputs", []))
+        theirs = {
+            ours: other
+            for spelled in (names, [*map(labels.output, names)])
+            for ours, other in match_names(spelled, _output_names(reference), "outputs", [])
+        }
         for name in names:
-            yield _plot(
-                scenario, name, _series(runs, name), _series(reference, theirs.get(name, ""))
-            )
+            label = labels.output(name)
+            other = _series(reference, theirs.get(name) or theirs.get(label, ""))
+            yield _plot(labels.scenario(scenario), label, _series(runs, name), other)
 
 
 def _output_names(runs: list[RunRecord]) -> list[str]:

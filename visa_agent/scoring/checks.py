@@ -8,7 +8,10 @@ from typing import Any
 
 from .syntax import ExpressionError, parse
 
-KINDS = ("every_run", "share", "outcomes", "mean", "contrast", "regression", "two_sample")
+KINDS = (
+    *("every_run", "share", "outcomes", "mean", "contrast"),
+    *("regression", "two_sample", "ratio", "mean_curve"),
+)
 TESTS = {
     "ks": "Kolmogorov-Smirnov",
     "mann_whitney": "Mann-Whitney",
@@ -26,6 +29,13 @@ class Check:
     against: str
     test: str
     passes_if: str
+
+    @property
+    def is_between_scenarios(self) -> bool:
+        """Whether it sets the first of two scenarios against the second."""
+        return self.kind == "contrast" or (
+            self.kind in ("two_sample", "ratio") and not self.against
+        )
 
 
 def checks_of(criterion: Mapping[str, Any]) -> list[Check]:

@@ -47,6 +47,39 @@ class Share:
         return least(self.hits), 1 - least(self.runs - self.hits - self.undefined)
 
 
+@dataclass(frozen=True)
+class Ratio:
+    """A ratio of two means, with Fieller's interval."""
+
+    top: Estimate
+    bottom: Estimate
+    covariance: float
+    """Of the two means."""
+
+    @property
+    def value(self) -> float:
+        return self.top.value / self.bottom.value
+
+    def interval(self, confidence: float) -> tuple[float, float]:
+        """Unbounded where the denominator could be zero."""
+        top, bottom = self.top, self.bottom
+        t = Estimate(0, 1, min(top.freedom, bottom.freedom)).interval(confidence)[1]
+        a = bottom.value * bottom.value - t * t * bottom.error * bottom.error
+        b = top.value * bottom.value - t * t * self.covariance
+        c = top.value * top.value - t * t * top.error * top.error
+        if not a > 0:
+            return -math.inf, math.inf
+        if not (top.error or bottom.error):
+            return self.value, self.value
+        reach = math.sqrt(max(b * b - a * c, 0))
+        return (b - reach) / a, (b + reach) / a
+
+
+def ratio(top: Sequence[float], bottom: Sequence[float], paired: bool) -> Ratio:
+    covariance = float(np.cov(top, bottom)[0, 1]) / len(top) if paired else 0.0
+    return Ratio(mean(top), mean(bottom), covariance)
+
+
 def mean(values: Sequence[float]) -> Estimate:
     count = len(values)
     if min(values) == max(values):

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from .values import (
     arithmetic,
     broadcast,
     describe,
+    finite,
     items_of,
     leaves,
     number,
@@ -140,6 +141,13 @@ def _diff(source: Any, *, budget: Budget) -> Any:
     return Series(source.t[1:], changes) if isinstance(source, Series) else changes
 
 
+def _cumsum(source: Any, *, budget: Budget) -> Any:
+    items = items_of(source)
+    budget.spend(len(items))
+    totals = list(map(finite, accumulate(0.0 if item is None else number(item) for item in items)))
+    return Series(source.t, totals) if isinstance(source, Series) else totals
+
+
 def _at(series: Series, tick: float) -> Any:
     position = bisect_left(series.t, tick)
     return series.values[position] if series.t[position : position + 1] == [tick] else None
@@ -185,6 +193,7 @@ _RESHAPING: dict[str, Callable[..., Any]] = {
     "tail": _tail,
     "where": _where,
     "diff": _diff,
+    "cumsum": _cumsum,
     "flatten": lambda source, budget: list(leaves(source, budget)),
 }
 _SUMMARIES: dict[str, Callable[..., Any]] = {

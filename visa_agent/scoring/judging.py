@@ -12,8 +12,9 @@ import numpy as np
 
 from . import estimates
 from .checks import TESTS, Bounds, Check, names_in, read_bounds, trees_of
-from .estimates import Estimate, Share
+from .estimates import Estimate, Ratio, Share
 from .interpreter import Data, evaluate
+from .mean_curve import of_the_mean_curve
 from .records import RunRecord, Series
 from .syntax import ExpressionError, parse
 from .values import describe, finite, items_of, number, truth
@@ -69,6 +70,8 @@ class _Trial:
             "contrast": self._contrast,
             "regression": self._regression,
             "two_sample": self._two_sample,
+            "ratio": self._ratio,
+            "mean_curve": self._mean_curve,
         }
         if self.check.kind not in kinds or self.check.test not in TESTS:
             raise ExpressionError("the check's kind or test is unknown")
@@ -126,6 +129,33 @@ class _Trial:
             return self._weigh(name, paired, f"{len(first)} pairs of runs")
         apart = estimates.difference(list(first.values()), list(second.values()))
         return self._weigh(name, apart, f"{len(first)} and {len(second)} runs")
+
+    def _ratio(self) -> Evidence:
+        values = self._numbers(self.check.value)
+        if self.check.against:
+            others = self._numbers(self.check.against)
+            pairs = [
+                (None, None) if None in pair else pair for pair in zip(values, others, strict=True)
+            ]
+            (top,), (bottom,) = (self._by_scenario(list(side)) for side in zip(*pairs, strict=True))
+            name, basis = f"ratio of its mean to that of {self.check.against}", _runs(len(top))
+        else:
+            top, bottom = self._two_scenarios(values)
+            name = f"ratio of means, {' over '.join(self.evidence.scenarios)}"
+            basis = f"{len(top)} and {len(bottom)} runs"
+        # A run's own value is not on the scale of the ratio.
+        self.evidence = replace(self.evidence, values=[])
+        found = estimates.ratio([*top.values()], [*bottom.values()], [*top] == [*bottom])
+        if math.isinf(found.interval(PASS_CONFIDENCE)[0]):
+            raise _TooLittle(f"the denominator's mean cannot be told from zero ({basis})")
+        return self._weigh(name, found, basis)
+
+    def _mean_curve(self) -> Evidence:
+        self._require(len(self.runs), len(self.runs), FEWEST_RUNS)
+        found = of_the_mean_curve(parse(self.check.value), self.runs, self.data)
+        if found is None:
+            raise _TooLittle("it is undefined on the mean curve, or on that of some of the runs")
+        return self._weigh("on the mean curve", found, _runs(len(self.runs)))
 
     def _regression(self) -> Evidence:
         response, predictor = self._numbers(self.check.value), self._numbers(self.check.against)
@@ -189,7 +219,7 @@ class _Trial:
             text += f"; chance could explain it, and a fail takes p < {strict:.2g}"
         return replace(self.evidence, status=status, summary=text, statistic=name, estimate=p)
 
-    def _weigh(self, name: str, estimate: Estimate | Share, basis: str) -> Evidence:
+    def _weigh(self, name: str, estimate: Estimate | Ratio | Share, basis: str) -> Evidence:
         bounds = self._bounds()
         low, high = estimate.interval(PASS_CONFIDENCE)
         if not math.isfinite(high - low):
@@ -207,7 +237,7 @@ class _Trial:
         return self._conclude("inconclusive", text, name, estimate)
 
     def _conclude(
-        self, status: Status, text: str, name: str, estimate: Estimate | Share
+        self, status: Status, text: str, name: str, estimate: Estimate | Ratio | Share
     ) -> Evidence:
         interval = list(estimate.interval(PASS_CONFIDENCE))
         found = replace(self.evidence, statistic=name, estimate=estimate.value, interval=interval)

@@ -5,9 +5,9 @@ import math
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
-from .checks import KINDS, TESTS, Check, checks_of, literal, read_bounds
+from .checks import KINDS, TESTS, Check, checks_of, literal, names_in, read_bounds
 from .inference import Names, infer, suggestion
-from .signatures import Type, accepts
+from .signatures import Type, accepts, declared_type
 from .syntax import ExpressionError, parse
 
 
@@ -54,10 +54,14 @@ def _check_scenarios(check: Check, names: Names) -> None:
         raise ExpressionError("a contrast names exactly two scenarios")
     if check.kind == "two_sample" and not check.against and len(check.scenarios) != 2:
         raise ExpressionError("name two scenarios, or give the data to test against in `against`")
+    if check.is_between_scenarios and len(check.scenarios) != 2:
+        raise ExpressionError("name two scenarios, or give the denominator in `against`")
 
 
 def _check_value(check: Check, names: Names) -> None:
     given = infer(parse(check.value), names)
+    if check.kind == "mean_curve":
+        _check_curves(check, names)
     if check.kind in ("every_run", "share"):
         remedy = "wrap it in all() or any()" if given.element == "bool" else "make it a comparison"
         _require(_is(given, "bool"), given, f"one truth value per run; {remedy}")
@@ -74,8 +78,19 @@ def _check_value(check: Check, names: Names) -> None:
         _require(accepts("number", given), given, wanted)
 
 
+def _check_curves(check: Check, names: Names) -> None:
+    for name in names_in(parse(check.value)):
+        each = declared_type(names.series.get(name, "float"))
+        if name in (*names.probes, "stopped_by") or not accepts("number", each):
+            raise ExpressionError(f"`{name}` is not a series of numbers, so it has no mean curve")
+
+
 def _check_against(check: Check, names: Names) -> None:
-    if check.kind not in ("regression", "outcomes", "two_sample"):
+    if check.kind == "ratio":
+        if check.against:
+            given = infer(parse(check.against), names)
+            _require(accepts("number", given), given, "one number per run")
+    elif check.kind not in ("regression", "outcomes", "two_sample"):
         if check.against:
             raise ExpressionError(f"leave it empty for kind `{check.kind}`")
     elif check.kind == "two_sample":

@@ -76,8 +76,7 @@ def _blockers(
 def _groups(check: Check, available: list[str]) -> list[list[str]]:
     """The sets of scenarios that a check is judged on: all together, or each by itself."""
     scenarios = list(dict.fromkeys(check.scenarios)) or available
-    between = check.kind == "two_sample" and not check.against
-    if between or check.kind in ("contrast", "regression") or not scenarios:
+    if check.is_between_scenarios or check.kind == "regression" or not scenarios:
         return [scenarios]
     return [[scenario] for scenario in scenarios]
 

@@ -104,7 +104,7 @@ SIGNATURES = {
     "where": Signature(("sequence", "truths"), "same"),
     "flatten": Signature(("list",), "flat"),
     "times": Signature(("series",), CURVE),
-    "diff": Signature(("row",), "each number"),
+    **_all("diff cumsum", Signature(("row",), "each number")),
     **_all("smooth peaks", Signature(("curve", "number"), CURVE)),
     **_all("slope trend peak_time period oscillation", Signature(("curve",), NUMBER)),
     "autocorrelation": Signature(("curve", "number"), NUMBER),

@@ -34,7 +34,7 @@ def _reason(check: Check, reader: Reader) -> str | None:
     always = f"`{check.value}` is always true"
     if check.kind == "every_run":
         return always if _holds(value, reader) else None
-    if check.kind == "mean":
+    if check.kind in ("mean", "mean_curve"):
         claim = _Substitute(value).visit(parse(check.passes_if))
         fits = f"`{check.value}` always satisfies `{check.passes_if}`"
         return fits if _holds(claim, reader) else None
@@ -43,6 +43,11 @@ def _reason(check: Check, reader: Reader) -> str | None:
     if check.kind not in ("share", "outcomes"):
         if bounds.contain(-1e300, 1e300):
             return nothing
+        if check.kind == "ratio":
+            is_one = reader.read(value) == reader.read(parse(check.against or "None"))
+            return (
+                f"it divides `{check.value}` by itself" if is_one and bounds.contain(1, 1) else None
+            )
         fixed = bounds.contain(0, 0) and value_of(reader.read(value)) is not None
         return f"`{check.value}` is a constant" if fixed else None
     if bounds.contain(_ALMOST_NONE, 1 - _ALMOST_NONE):

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from visa_agent.plan.blueprint import Blueprint
+from visa_agent.plan.spec_faults import SpecFault
 from visa_agent.spec.model import Strict
 from visa_agent.spec.words import plain_id
 
@@ -23,6 +24,8 @@ class Body(Strict):
 
 class Bodies(Strict):
     bodies: list[Body]
+    spec_faults: list[SpecFault] = []
+    """Only if a body cannot follow the spec within T3 and T4. `bodies` may then be empty."""
 
 
 @dataclass(frozen=True, order=True)

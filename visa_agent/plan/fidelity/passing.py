@@ -99,7 +99,8 @@ class _Row:
 
     def _bounds(self) -> list[float]:
         """The literal limits on means and slopes."""
-        checks = [c for c in self.criterion.checks if c.kind in ("mean", "contrast", "regression")]
+        kinds = ("mean", "contrast", "regression", "mean_curve")
+        checks = [check for check in self.criterion.checks if check.kind in kinds]
         both = [read_bounds(check.passes_if, literal) for check in checks]
         return [end for one in both for end in (one.low, one.high) if math.isfinite(end)]
 

@@ -138,11 +138,14 @@ def resolve_space(resolver: Resolver) -> None:
 def resolve_scenarios(resolver: Resolver) -> None:
     scenarios = resolver.plan.scenarios or [ScenarioPlan(name=DEFAULT_SCENARIO)]
     resolver.require_distinct("scenarios", [scenario.name.lower() for scenario in scenarios])
+    if labels := [one.label for one in scenarios if one.label not in ("", one.name)]:
+        resolver.require_distinct("scenarios", labels + [one.name for one in scenarios])
     types = {name: one.type for name, one in resolver.scope(Meaning.PARAMETER).names.items()}
     for scenario in scenarios:
         place = f"scenario {scenario.name}"
         if not SAFE_LABEL.fullmatch(scenario.name):
             resolver.report(place, "its name may hold only letters, digits, `_`, `-` and `.`")
+        resolver.report(place, names.label_problem(scenario.label))
         settings = resolver.blueprint.scenarios[scenario.name] = {}
         for setting in scenario.settings:
             if setting.name not in types:

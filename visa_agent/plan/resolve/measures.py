@@ -23,6 +23,11 @@ def resolve_measures(resolver: Resolver) -> None:
     for symbol, output in zip(symbols, resolver.plan.outputs, strict=True):
         if symbol in in_spec:
             _resolve_measure(resolver, f"output {output.name}", output, in_spec[symbol])
+        resolver.report(f"output {output.name}", names.label_problem(output.label))
+    headings = [one.label for one in resolver.plan.outputs if one.label not in ("", one.name)]
+    if headings:
+        taken = [*_CSV_KEYS, "t", *(one.name for one in measures)]
+        resolver.require_distinct("labels and names of outputs", [*headings, *taken])
     for observation in resolver.plan.observations:
         _resolve_measure(resolver, f"observation {observation.name}", observation, None)
 
