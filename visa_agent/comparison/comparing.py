@@ -84,7 +84,7 @@ def _own_names(path: Path, ours: Reference, other: Reference) -> dict[str, str]:
     if not RunFolder(path).plan.is_file():
         return {}
     own = OwnNames.of(RunFolder(path))
-    found = {}
+    found: dict[str, str] = {}
     for names, here, there in (
         (own.indicators | own.labels.outputs, ours.outputs, other.outputs),
         (own.labels.scenarios, _scenarios(ours), _scenarios(other)),
