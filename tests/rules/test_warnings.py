@@ -43,9 +43,8 @@ def test_a_flaw_gets_its_warning(fishery, code, table, index, field, text, said)
 
 
 def test_every_warning_is_documented_and_tested():
-    assert {edit[0] for edit in EDITS} | {"unread", "missing-column", "stale-count"} == set(
-        WARNINGS
-    )
+    elsewhere = {"unread", "missing-column", "stale-count", "count-mismatch", "ungranted-condition"}
+    assert {edit[0] for edit in EDITS} | elsewhere == set(WARNINGS)
 
 
 def test_what_the_reader_noticed(fishery):

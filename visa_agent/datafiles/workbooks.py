@@ -15,7 +15,6 @@ from visa_agent.runtime.delimited import MAX_CELLS, TYPED, Row, Sheet, cell_text
 MAX_EXPANDED_BYTES = 200 * MEGABYTE
 _ZIP = b"PK\x03\x04"
 _OLE = b"\xd0\xcf\x11\xe0"
-_SCRIPTS = {"subscript": "_", "superscript": "^"}
 _Pages = Iterator[tuple[str, bool, Iterable[Iterable[Any]]]]
 """Each sheet's title, whether it is shown, and its rows."""
 
@@ -35,19 +34,12 @@ def archive_members(content: bytes, name: str) -> list[str]:
     return [member.filename for member in members]
 
 
-def read_workbook(
-    content: bytes, name: str, wanted: str = "", with_scripts: bool = False
-) -> list[Sheet]:
-    """The sheets that are shown and hold something, or the one that is wanted.
-
-    `with_scripts` writes lowered and raised text as `x_{i}` and `x^{2}` (not in an old workbook).
-    """
+def read_workbook(content: bytes, name: str, wanted: str = "") -> list[Sheet]:
+    """The sheets that are shown and hold something, or the one that is wanted."""
     titles, filled = [], {}
     try:
         with warnings.catch_warnings(action="ignore"):
-            is_old = content.startswith(_OLE)
-            pages = _old(content, name) if is_old else _new(content, name, with_scripts)
-            for title, shown, rows in pages:
+            for title, shown, rows in (_old if content.startswith(_OLE) else _new)(content, name):
                 titles.append(title)
                 if title.casefold() == wanted.casefold() if wanted else shown:
                     filled[title] = _rows(rows, name)
@@ -69,14 +61,12 @@ def read_workbook(
     ]
 
 
-def _new(content: bytes, name: str, with_scripts: bool) -> _Pages:
+def _new(content: bytes, name: str) -> _Pages:
     import openpyxl
 
     if "xl/workbook.xml" not in archive_members(content, name):
         raise VisaError(f"{name} is not an Excel workbook. Unpack it, or save it as .xlsx or CSV.")
-    values = openpyxl.load_workbook(
-        io.BytesIO(content), read_only=True, data_only=True, rich_text=with_scripts
-    )
+    values = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
     written = openpyxl.load_workbook(io.BytesIO(content), read_only=True)
     for page, source in zip(values.worksheets, written.worksheets, strict=True):
         yield page.title, page.sheet_state == "visible", _calculated(page, source, name)
@@ -134,14 +124,7 @@ def _rows(rows: Iterable[Iterable[Any]], name: str) -> list[Row]:
     return [(number, cells[margin:]) for number, cells in kept]
 
 
-def _scripted(run: Any) -> str:
-    sign = _SCRIPTS.get(run.font.vertAlign) if hasattr(run, "font") and run.font else None
-    return f"{sign}{{{run}}}" if sign else str(run)
-
-
 def _text(value: Any) -> str:
-    if isinstance(value, list):
-        return "".join(map(_scripted, value))
     if isinstance(value, datetime.datetime):
         return value.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:

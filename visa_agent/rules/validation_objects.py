@@ -51,7 +51,7 @@ def validated(row: ValidationRow, scope: Scope) -> tuple[str, list[Mention]]:
 
 
 def _phrases(prose: Tokens, scope: Scope) -> list[Mention]:
-    phrases = (_phrase(part, scope) for part in split_at(prose, PREPOSITIONS | _LISTING))
+    phrases = (_phrase(part, scope) for part in split_at(prose, PREPOSITIONS | _LISTING | _ONWARD))
     return [mention for mention in phrases if mention]
 
 
@@ -64,14 +64,13 @@ def _is_measurable(mention: Mention) -> bool:
 def _phrase(tokens: Tokens, scope: Scope) -> Mention | None:
     said = prose_words(tokens)
     nouns = [word for word in said if word not in OPERATIONS | TIME | _STATISTICS]
-    plain = [word for word in said if word not in _STATISTICS]
-    # A name that ends the phrase is its subject, whatever words describe it.
-    endings = (scope.by_exact_name(w[start:]) for w in (said, plain) for start in range(len(w)))
-    if (
-        found := scope.could_name(said)
-        or scope.could_name(nouns)
-        or next(filter(None, endings), [])
-    ):
+    if found := scope.could_name(said) or scope.could_name(nouns):
         return declared_as(" ".join(said), False, found, None)
+    # A name that ends the phrase is its subject, whatever words describe it.
+    plain = [word for word in said if word not in _STATISTICS]
+    for ending in (phrase[start:] for phrase in (said, plain) for start in range(len(phrase))):
+        mention = declared_as(" ".join(said), False, scope.by_exact_name(ending), None)
+        if mention.bound and _is_measurable(mention):
+            return mention
     leftover = set(scope.roster.in_words(nouns)[1]) - QUALIFIERS
     return Mention(" ".join(said), formal=False) if leftover else None

@@ -66,7 +66,7 @@ def _arguments(element: Element, tag: str) -> list[str]:
 
 def _part(element: Element, tag: str) -> str:
     text = "".join(_arguments(element, tag))
-    if text.strip() and is_on(element, f"{element.tag}Pr/{tag}Hide"):
+    if tidy(text) and is_on(element, f"{element.tag}Pr/{tag}Hide"):
         # Programs differ on whether they show a limit that is both filled in and hidden.
         return latex.unconverted(f"set to be hidden: {text}")
     return text

@@ -19,6 +19,7 @@ from visa_agent.spec.effects import read_effects
 from visa_agent.spec.inputs import bind_inputs
 from visa_agent.spec.mentions import equation_tokens, formula_mentions, local_names, symbols_in
 from visa_agent.spec.model import Spec
+from visa_agent.spec.noted_equations import noted_equations
 from visa_agent.spec.reads import basis_mentions, listed_mentions
 from visa_agent.spec.roster import Roster
 from visa_agent.spec.symbol_table import Scope
@@ -37,7 +38,7 @@ def bind_with_scope(spec: Spec) -> tuple[BoundSpec, Scope]:
     """The bound spec, and the scope in which to look up what its other cells mention."""
     roster = Roster(spec.agents or [])
     variables, outputs = declare_variables(spec, roster), declare_outputs(spec)
-    scope = Scope(roster, variables, outputs, spec.equations)
+    scope = Scope(roster, variables, outputs, [*noted_equations(spec.notes), *spec.equations])
     bound = BoundSpec(spec, roster.agents, variables, [], outputs, [], {})
     bound.inputs = bind_inputs(spec.inputs or [], scope)
     _bind_sensing(bound, scope)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from visa_agent.spec.bound import Action, Effect, Function, Mention, Variable
 from visa_agent.spec.lifecycle import DESTINATIONS, Change, population_change
@@ -22,7 +23,7 @@ from visa_agent.spec.variable_owner import (
 )
 from visa_agent.spec.words import is_empty, plain_id, stem, word_set
 
-_COLLECTING = word_set("add append insert push remove delete drop pop")
+_COLLECTING = word_set("add append insert push remove delete drop pop subtract deduct")
 _CITING = {"via", "see", "by", "as", "in", "per", "and"}
 _END_OF_TARGETS = PREPOSITIONS | GUARDS | {":"}
 
@@ -46,6 +47,11 @@ def _uses(tokens: Tokens) -> Counter[Symbol]:
     return Counter(
         token.symbol for token, sign in pairs if token.symbol and sign not in ASSIGNMENTS
     )
+
+
+def _verbs(subject: Tokens) -> Tokens:
+    """The words that lead a statement, of which `It also adds` has three."""
+    return tuple(takewhile(lambda token: token.word not in ("", *DESTINATIONS), subject[:3]))
 
 
 def _summarise(function: Function) -> None:
@@ -149,7 +155,7 @@ class _Reader:
         self.has_assigned = self.has_assigned or arrow is not None
         subject = strip_remarks(action[:arrow])
         destination = find(subject, DESTINATIONS)
-        if destination and stem(subject[0].word) in _COLLECTING:
+        if destination and any(stem(token.word) in _COLLECTING for token in _verbs(subject)):
             subject = subject[destination + 1 :]
         head = subject[: find(subject, _END_OF_TARGETS) or len(subject)]
         in_head = set(map(id, head))

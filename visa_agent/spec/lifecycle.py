@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from visa_agent.spec.bound import Action, AgentType
-from visa_agent.spec.mentions import symbols_in
+from visa_agent.spec.mentions import bind_symbol, symbols_in
 from visa_agent.spec.reads import prose_mention
 from visa_agent.spec.roster import prose_words
 from visa_agent.spec.symbol_table import NEWBORN, OTHERS, SELF, Scope
-from visa_agent.spec.tokens import ASSIGNMENTS, Tokens, find
+from visa_agent.spec.tokens import ASSIGNMENTS, Token, Tokens, find
 from visa_agent.spec.variable_owner import strip_remarks
 from visa_agent.spec.words import stem, word_set
 
@@ -97,10 +97,15 @@ def _names_a_variable(phrase: Tokens, scope: Scope) -> bool:
     if not destination and scope.roster.in_tokens(phrase):
         return False
     for token in last:
-        if token.formal and token.symbol and scope.by_symbol(token.symbol):
+        if token.formal and token.symbol and _is_declared(token, scope):
             return bool(destination) or not scope.roster.of_instance(token.symbol)
     mention = prose_mention(last, scope, ())
     return bool(mention and (mention.variables or mention.outputs))
+
+
+def _is_declared(token: Token, scope: Scope) -> bool:
+    mention = bind_symbol(token, scope)
+    return bool(mention.variables or mention.outputs)
 
 
 def _objects(

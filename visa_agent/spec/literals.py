@@ -26,8 +26,8 @@ def is_state(tokens: Tokens, place: int, mention: Mention, scope: Scope) -> bool
         return False
     is_listed = token.symbol.base in scope.states
     if subjects := _compared_with(tokens, place, scope):
-        is_word = token.upright and not all(v.row.data_type.lower() == "float" for v in subjects)
-        return is_word or is_listed or any(map(is_categorical, subjects))
+        is_real = all(variable.row.data_type.lower() == "float" for variable in subjects)
+        return not is_real and (token.upright or is_listed or any(map(is_categorical, subjects)))
     follows_cue = place > 0 and tokens[place - 1].word in _BEFORE_A_STATE
     return is_listed and (follows_cue or not mention.bound)
 
@@ -43,7 +43,9 @@ def _compared_with(tokens: Tokens, place: int, scope: Scope) -> list[Variable]:
         subject = place - 2
     else:
         return []
-    symbol = tokens[subject].symbol if subject >= 0 else None
+    if subject < 0:
+        return []
+    symbol = (*tokens[subject].dotted[-1:], tokens[subject].symbol)[0]
     return [one for one in scope.by_symbol(symbol) if isinstance(one, Variable)] if symbol else []
 
 

@@ -103,7 +103,8 @@ def _start_of_action(part: Tokens, scope: Scope, has_assigned: bool, nesting: in
         return start + _end_of_bare_guard(body)
     is_alternative = has_assigned and part[0].word in ("else", "otherwise", "or")
     is_range = len(body) > 1 and body[1].sign == "∈"
-    is_value = body[0].kind is Kind.NUMBER or is_alternative or is_range
+    is_case = has_assigned and body[0].kind is Kind.EQUATION and find(body, GUARDS | {"otherwise"})
+    is_value = body[0].kind is Kind.NUMBER or is_alternative or is_range or is_case
     return len(part) if is_value and not _acts(body) else start
 
 

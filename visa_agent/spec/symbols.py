@@ -32,7 +32,9 @@ _SUPERSCRIPT_RUN = re.compile(f"[{_SUPERSCRIPTS}]+")
 _ACCENTED = re.compile(rf"(?<![^\W\d_])([^\W\d_])([{''.join(_ACCENTS)}])(?![a-z]{{2}})")
 _TIME = re.compile(r"\(?t(?:[-+]\w+|')?\)?")
 _FUSED_INDICES = re.compile(r"([ijk])([ijk])?(t(?:[-+]\d+)?)?")
-_UNBRACED = re.compile(r"_([^\W_]{1,12}(?:,[a-z]){0,3},t(?:[-+−]\d)?)(?!\w)")
+_UNBRACED = re.compile(
+    rf"_([^\W_]{{1,12}})((?:,[a-z]){{0,3}},t(?:[-+−]\d)?(?!\w)|(?:,[{SUBSCRIPTS}]+)+)"
+)
 _COMMAND = re.compile(r"\\([A-Za-z]+)")
 
 
@@ -114,7 +116,7 @@ def split_outside_brackets(text: str, separators: str) -> list[str]:
 
 def brace_indices(text: str) -> str:
     """`x_i,t`, as typed where there are no subscripts, is one symbol and not a list."""
-    return _UNBRACED.sub(lambda run: f"_{{{run[1].replace('−', '-')}}}", text)
+    return _UNBRACED.sub(lambda run: f"_{{{run[1]}{_plain(run[2])}}}", text)
 
 
 def unicode_to_latex(text: str) -> str:

@@ -12,7 +12,7 @@ _LEAF_TYPES = {
     "Exog.-homo.": rf"{_EXOGENOUS}hom(?:o(?:g(?:ene?ous)?)?)?",
     "Exog.-hetero.": rf"{_EXOGENOUS}het(?:ero(?:g(?:ene?ous)?)?)?",
     "Endog.-dec.": rf"{_ENDOGENOUS}dec(?:ision)?",
-    "Endog.": rf"{_ENDOGENOUS}(?:nondec(?:ision)?)?",
+    "Endog.": rf"{_ENDOGENOUS}(?:no[nt]dec(?:ision)?)?",
 }
 _MODES = {
     Mode.SYNCHRONOUS: r"sync(?:h|hronous(?:ly)?)?",
@@ -37,6 +37,7 @@ def choice(cell: str, options: tuple[str, ...]) -> str | None:
 
 
 def leaf_type(cell: str) -> str | None:
+    cell = re.sub(r"(?i)\b(?:an?|and|but|variable)\b", "", cell)
     for written in (letters(cell), letters(without_remarks(cell))):
         for leaf, pattern in _LEAF_TYPES.items():
             if re.fullmatch(pattern, written):
@@ -84,6 +85,7 @@ def quantity_varies(cell: str) -> bool | None:
 def stated_count(cell: str) -> int | None:
     """The number in `N = 1` or `400`, but not in `1 per patch` or `N = 1 + M`."""
     text = re.sub(r"\{,\}|(?<=\d)(?:\\?[,\s])(?=\d{3})|\\num\b|[{}]", "", without_math(cell))
+    text = re.sub(r"(?i)^[a-z ]*\b(?:fixed at|exactly|always) (?=\d|one)|\.$", "", text)
     text = re.sub(r"^one\b", "1", text, flags=re.IGNORECASE)
     number = re.match(r"(?:[^=]*= ?)?(\d{1,12}) ?(?:$|[(),;]|(?!per|for|x )[a-z]{2})", text)
     return int(number[1]) if number else None

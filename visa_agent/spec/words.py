@@ -82,8 +82,9 @@ def is_empty(cell: str) -> bool:
 
 def split_list(cell: str, separators: str = ",;") -> list[str]:
     """The items of a cell such as `$M_a, M_b$` or `$(x, y)$`, as written but without dollars."""
-    text = re.sub(rf"(?<=[{SUBSCRIPTS}]),(?=[{SUBSCRIPTS}])", "\0", without_math(cell))
-    text = brace_indices(text)
+    text = re.sub(
+        rf"(?<=[{SUBSCRIPTS}]),(?=[{SUBSCRIPTS}])", "\0", brace_indices(without_math(cell))
+    )
     items: list[str] = []
     for piece in split_outside_brackets(text, separators):
         item = _trim(piece)

@@ -16,6 +16,7 @@ from visa_agent.spec.formats.blocks import Block
 from visa_agent.spec.formats.sheets import read_sheet
 from visa_agent.spec.model import ReadingProblem, Spec
 from visa_agent.spec.table_definitions import TABLES
+from visa_agent.spec_files.workbook_scripts import with_scripts_spelled
 
 _ILLUSTRATIONS = (Gap.PICTURE, Gap.DRAWING)
 
@@ -35,7 +36,7 @@ def _is_workbook(content: bytes, name: str) -> bool:
 
 def _from_workbook(content: bytes, name: str) -> Spec:
     """A row's line is its number in its sheet."""
-    sheets = read_workbook(content, name, with_scripts=True)
+    sheets = read_workbook(with_scripts_spelled(content, name), name)
     _require_size(sum(len(cell) + 1 for one in sheets for _, row in one.rows for cell in row), name)
     blocks: list[Block] = []
     try:

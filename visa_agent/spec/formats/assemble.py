@@ -115,6 +115,7 @@ class _Assembly:
         self._reader: RowReader | None = None
         self._agents: set[str] = set()
         self._agents_indexed = 0
+        self._in_own_words = False
         self._roster: Roster | None = None
         self._settled: dict[str, list[str] | None] = {}
         """For each table that has a clear match None, else the header of its first weak one."""
@@ -247,7 +248,8 @@ class _Assembly:
             self._problem("T3", header.line, "T3 is read with observers as rows. Transpose it.")
         is_group = self._is_level if table.group == "level" else self._names_agent
         rows = grid.rows[match.header_index + 1 :]
-        headings = completed_header(table, header.cells, rows)
+        headings = completed_header(table, header.cells, rows, self._in_own_words)
+        self._in_own_words |= headings != header.cells
         self._reader = RowReader(self.spec, table, headings, is_group)
         if table.group and place.heading:
             self._reader.group = self._label or self._group_of(place.heading.text, place, table)

@@ -35,9 +35,9 @@ _SIGNS: dict[str, dict[str, _Test]] = {
     "T4": {"id": _numbered("f")},
     "T1": {"category": _one_of(vocabulary.CATEGORIES)},
     "T6a": {"derivation": _one_of(vocabulary.DERIVATIONS)},
-    "T5": {"id": _numbered("d")},
     "T7b": {"id": _numbered("c")},
     "T8": {"id": _numbered("v")},
+    "T5": {"id": _numbered("d")},
     "T6b": {
         "data_type": re.compile(r"(?i)float|int|bool|list|matrix|real").match,
         "frequency": vocabulary.frequency,
@@ -73,10 +73,17 @@ def table_by_content(grid: Grid, names_agent: Callable[[str], bool]) -> Table | 
     return None
 
 
-def completed_header(table: Table, header: list[str], rows: Sequence[GridRow]) -> list[str]:
-    """With the protocol's headings over the columns that their cells or their order identify."""
+def completed_header(
+    table: Table, header: list[str], rows: Sequence[GridRow], in_own_words: bool = False
+) -> list[str]:
+    """With the protocol's headings over the columns that their cells or their order identify.
+
+    `in_own_words` says that an earlier table has shown the author to word headings freely.
+    """
     known = match_columns(table, header)
-    if _ESSENTIAL.get(table.code, set()) <= known.keys():
+    if table.code not in _ESSENTIAL or (
+        _ESSENTIAL[table.code] <= known.keys() and not in_own_words
+    ):
         return header
     telling = _telling_columns(table.code, header, rows)
     unnamed = {

@@ -4,17 +4,17 @@ import re
 
 from visa_agent.spec.formats.blocks import Formula, Grid
 from visa_agent.spec.model import Equation
+from visa_agent.spec.noted_equations import NUMBER
 
-_NUMBER = r"[A-Z]?\.?\d+(?:\.\d+)?[a-z]?"
 _LEAD = re.compile(
-    rf"(?:- )?(?:Eq(?:uation|n)?\.? ?(?:\(([^()\s]+)\)|({_NUMBER})\b)|\(({_NUMBER})\))"
+    rf"(?:- )?(?:Eq(?:uation|n)?\.? ?(?:\(([^()\s]+)\)|({NUMBER})\b)|\(({NUMBER})\))"
     r"( ?[:.—–]| -+ )? ?(.*)",
     re.DOTALL,
 )
-_TRAILING = re.compile(rf"(?:- )?\$([^$]+)\$[ ,.]*(?:Eq\. ?)?\(({_NUMBER})\)")
+_TRAILING = re.compile(rf"(?:- )?\$([^$]+)\$[ ,.]*(?:Eq\. ?)?\(({NUMBER})\)")
 _PROVENANCE = re.compile(r" ?\(provenance: ([^()]*)\)\Z")
 _LABEL = re.compile(r"\\(label|tag)\*?\s?\{([^{}]*)\}")
-_TYPED_NUMBER = re.compile(rf"\\(?:q?quad|eqno|hfill)\s*(?:\\text\{{)?\(({_NUMBER})\)\}}?\Z")
+_TYPED_NUMBER = re.compile(rf"\\(?:q?quad|eqno|hfill)\s*(?:\\text\{{)?\(({NUMBER})\)\}}?\Z")
 
 
 def has_label(latex: str) -> bool:
