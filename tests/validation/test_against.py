@@ -117,6 +117,15 @@ def test_a_setting_at_which_our_model_crashes_is_named(validate, folder, tmp_pat
     assert "feeding-chance=0.25" in found["reason"] and "ZeroDivisionError" in found["reason"]
 
 
+def test_one_curve_of_an_output_without_chance_does_not_vouch_for_a_random_model(
+    validate, tmp_path
+):
+    curve = tmp_path / "curve.csv"
+    curve.write_text("\n".join(["t,count birds", *(f"{t},10" for t in range(7))]))
+    found = validate(curve, "--budget", 30)[1]["agreement"]
+    assert (found["status"], found["reference_too_small"]) == ("inconclusive", True)
+
+
 def test_typed_figures_may_be_expressions(validate, tmp_path):
     figures = tmp_path / "figures.csv"
     figures.write_text(

@@ -36,7 +36,7 @@ def seek_agreement(aligned: Aligned, experiment: Experiment, progress: Progress)
         recording = recording_folder(folder, aligned)
         running = replace(experiment, folder=recording, fingerprint=fingerprint(recording.project))
         with open_runs(running, folder, progress) as runs:
-            bench = Bench(aligned, runs)
+            bench = Bench(aligned, runs, _has_chance(experiment))
             try:
                 found = bench.decide(None, seeds.start, len(seeds))
             except Blocked as blocked:
@@ -100,6 +100,16 @@ def _digest_of(aligned: Aligned) -> str:
         for part in (point.options, point.setting.figures, *point.setting.runs):
             hashed.update(repr(part).encode())
     return hashed.hexdigest()
+
+
+def _has_chance(experiment: Experiment) -> bool:
+    """One run that matches an output without chance, such as a data set's echo, shows nothing."""
+    names = [f"{seed}.json" for seed in experiment.batch.seeds[:2]]
+    for scenario in experiment.folder.runs.glob("*/"):
+        paths = [scenario / name for name in names if (scenario / name).is_file()]
+        if len(paths) == 2 and read_record(paths[0])["series"] != read_record(paths[1])["series"]:
+            return True
+    return False
 
 
 def _on_original(aligned: Aligned, experiment: Experiment) -> list[RowOnOriginal]:

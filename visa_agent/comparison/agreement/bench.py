@@ -43,6 +43,7 @@ def contrast(sides: Mapping[str, tuple[Sequence[RunRecord], Sequence[RunRecord]]
 class Bench:
     aligned: Aligned
     runs: Runs
+    has_chance: bool = False
     failures: dict[Point, VisaError] = field(default_factory=dict)
 
     def weigh(self, points: Sequence[Point], seeds: range, *, quick: bool = False) -> Agreement:
@@ -130,6 +131,7 @@ class Bench:
             of_means=alignment.rows == "means",
             compares_lengths=timed and "steps" not in alignment.outputs.values(),
             set_up=-alignment.tick_offset,
+            has_chance=self.has_chance,
         )
 
     def _with_failures(self, look: Look) -> Look:

@@ -53,7 +53,7 @@ class _Judge:
         self._look, self._rates = look, rates
         self._signals = look.signals()
         self._alpha = rates.equivalent or Rates.equivalent
-        self._exact = all(setting.is_exact for setting in look.settings)
+        self._exact = not look.terms.has_chance and all(one.is_exact for one in look.settings)
         runs = sum(setting.reference_runs for setting in look.settings)
         self._enough = self._exact or all(
             self._has_enough(setting) and all(cell.gaps.can_detect(runs) for cell in setting.cells)

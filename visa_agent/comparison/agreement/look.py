@@ -30,6 +30,8 @@ class Terms:
     compares_lengths: bool = True
     set_up: float = 0
     """The reference's tick at which our model has just been set up."""
+    has_chance: bool = False
+    """Our runs are known to differ between seeds, if only in outputs that are not compared."""
     plots: bool = True
     tests: bool = True
     """Without tests, a look gives only the sizes of the gaps."""
