@@ -67,7 +67,7 @@ class Sources:
 
     def _read(self, file: str) -> str:
         path = self._project / file
-        return path.read_text(encoding="utf-8") if path.is_file() else ""
+        return path.read_text(encoding="utf-8-sig") if path.is_file() else ""
 
     def _find(self, function: str, file: str, name: str) -> BodySource:
         """Every line of a body is indented further than its method's signature and last brace."""

@@ -57,7 +57,7 @@ class Sources:
 
     def _read(self, file: str) -> list[str]:
         if file not in self._lines:
-            self._lines[file] = (self._project / file).read_text(encoding="utf-8").split("\n")
+            self._lines[file] = (self._project / file).read_text(encoding="utf-8-sig").split("\n")
         return self._lines[file]
 
     def _find(self, method: Method | None, file: str, name: str) -> BodySource:
@@ -74,7 +74,7 @@ def bodies_in(project: Path, blueprint: Blueprint) -> dict[str, Body]:
         raise ValueError(f"a body cannot be found: {error}") from None
     bodies = {}
     for found in sources.bodies:
-        lines = (project / found.file).read_text(encoding="utf-8").split("\n")
+        lines = (project / found.file).read_text(encoding="utf-8-sig").split("\n")
         first = found.node.body[0]
         start = first.end_lineno if ast.get_docstring(found.node) else first.lineno - 1
         code = textwrap.dedent("\n".join(lines[start : found.node.end_lineno]))
