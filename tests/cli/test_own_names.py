@@ -1,6 +1,10 @@
 """The source's own names, through the commands."""
 
 import json
+import shutil
+import subprocess
+import sys
+from dataclasses import replace
 
 import pytest
 
@@ -71,3 +75,17 @@ def test_a_sweep_is_too(pond, cli, tmp_path):
         "point,Carrying-capacity,scenario,seed,stopped_by,t,Clustergröße,%full",
         "2,2,Scenario 1,1,c1,1,2,1.0",
     ]
+
+
+@pytest.mark.parametrize("target", ["python", "java"])
+def test_a_project_run_by_itself_forgives_case_and_punctuation(target, tmp_path):
+    if target == "java" and not shutil.which("javac"):
+        pytest.skip("needs a JDK")
+    toy = replace(POND, functions=[replace(POND.functions[0], java="fish = cap;")])
+    folder = toy.build(tmp_path, target)
+    argv = [sys.executable, "main.py"]
+    if target == "java":
+        argv = open_target(target).program(folder.project, open_sandbox(), Progress()).argv
+    options = ["--scenario", "scenario 1", "--set", "C-a-p=9"]
+    done = subprocess.run([*argv, *options], cwd=folder.project, capture_output=True, text=True)
+    assert done.stdout.splitlines()[-1].startswith("Scenario_1,1,1,9,")

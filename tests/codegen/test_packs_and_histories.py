@@ -2,7 +2,26 @@
 
 import pytest
 
+from tests.codegen.test_fields_and_graphs import FIELDS, GRAPHS
 from tests.toys import Fn, Kind, Toy, step
+from visa_agent.base.progress import Progress
+from visa_agent.experiments.batch import Batch
+from visa_agent.experiments.replication import Order
+from visa_agent.plan.model import Plan
+from visa_agent.plan.resolve import resolve
+from visa_agent.sandbox import Limits, open_sandbox
+from visa_agent.spec.binding import bind
+from visa_agent.targets import open_target
+from visa_agent.targets.bodies import Bodies
+from visa_agent.targets.python.native.translation import translate
+from visa_agent.validation.strength.planting import faults_of
+from visa_agent.variants import (
+    BodyEdit,
+    Variant,
+    open_version,
+    running_variants,
+    structural_variants,
+)
 
 AGES = {"arguments": [{"name": "pack", "type": "Pack"}], "returns": "int"}
 TOTAL_AGE = Fn(
@@ -173,3 +192,26 @@ def test_helpers_memberships_and_elements_stay_within_t3_and_t4(target, tmp_path
         "f1: changes Dog.marks",
     ):
         assert expected in faults
+
+
+def test_a_helper_can_be_varied_like_any_body(tmp_path):
+    folder = PACKS.build(tmp_path)
+    base = open_version(folder)
+    assert list(structural_variants(base)) and faults_of(base)
+    edit = BodyEdit(function="total_age", old="dog.age", new="2 * dog.age")
+    doubled = base.changed([Variant(id="doubled", text="", bodies=[edit])])
+    batch, order = Batch(range(1), compile="never"), Order("default", 1)
+    with running_variants(folder, base, batch, open_sandbox(), Limits(), Progress()) as runner:
+        results = dict(runner.run([(base, order), (doubled, order)]))
+    years = [results[one].record["series"]["years"]["values"][1] for one in (base, doubled)]
+    assert years == [[4, 2], [8, 4]]
+
+
+@pytest.mark.parametrize("toy", [FIELDS, GRAPHS, PACKS], ids=["fields", "graphs", "packs"])
+def test_they_can_be_translated_to_c(toy):
+    blueprint, _ = resolve(Plan.model_validate(toy.plan()), bind(toy.spec()))
+    bodies = {one.function: one for one in Bodies.model_validate(toy.bodies()).bodies}
+    files = open_target("python").render(blueprint, bodies)
+    assert translate(
+        {name: text.encode() for name, text in files.items() if name.endswith(".py")}
+    ).source

@@ -13,7 +13,7 @@ from typing import Any
 
 from .errors import InputError, MissingDependency
 from .records import write_csv
-from .settings import parse_settings, split_assignment
+from .settings import identifier, parse_settings, split_assignment
 
 EXIT_INPUT = 2
 EXIT_MISSING = 4
@@ -56,7 +56,12 @@ def launch(
     parameter_types: Mapping[str, str],
 ) -> int:
     parser = common_options("Run the model and print its outputs as CSV.", seeds=1)
-    parser.add_argument("--scenario", choices=list(scenarios), help="all of them by default")
+    parser.add_argument(
+        "--scenario",
+        type=lambda name: identifier(name, scenarios),
+        choices=list(scenarios),
+        help="all of them by default",
+    )
     parser.add_argument("--steps", type=_natural, help="replaces the time horizon")
     parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE")
     parser.add_argument("--csv", type=Path, help="write the outputs here instead")

@@ -3,7 +3,8 @@
 import difflib
 import json
 import math
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from .errors import InputError
@@ -19,10 +20,18 @@ def split_assignment(text: str, option: str) -> tuple[str, str]:
     return name.strip(), value.strip()
 
 
+def identifier(typed: str, known: Collection[str]) -> str:
+    """The one known name that differs from it only in case and punctuation, or else itself."""
+    bare = {name: re.sub(r"[ _?-]", "", name).lower() for name in (typed, *known)}
+    alike = [name for name in known if bare[name] == bare[typed]]
+    return alike[0] if len(alike) == 1 else typed
+
+
 def parse_settings(assignments: Sequence[str], types: Mapping[str, str]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     for assignment in assignments:
         name, text = split_assignment(assignment, "--set")
+        name = identifier(name, types)
         if name not in types:
             close = difflib.get_close_matches(name, types, 1)
             hint = f" Did you mean {close[0]}?" if close else ""

@@ -96,15 +96,15 @@ public record Launcher(
         if (name == null) {
             return scenarios;
         }
-        requireKnown(name, "scenario", Lists.map(scenarios, scenario -> scenario.name));
-        return Lists.filter(scenarios, scenario -> scenario.name.equals(name));
+        String known = identifier(name, "scenario", Lists.map(scenarios, one -> one.name));
+        return Lists.filter(scenarios, scenario -> scenario.name.equals(known));
     }
 
     private Scenario withSettings(Scenario scenario, Map<String, String> settings) {
-        for (String name : settings.keySet()) {
-            requireKnown(name, "parameter", parameterTypes.keySet());
+        for (String typed : settings.keySet()) {
+            String name = identifier(typed, "parameter", parameterTypes.keySet());
             String type = parameterTypes.get(name);
-            String text = settings.get(name);
+            String text = settings.get(typed);
             try {
                 scenario = scenario.with(name, Scenario.parse(text, type));
             } catch (IllegalArgumentException unfit) {
@@ -114,6 +114,16 @@ public record Launcher(
             }
         }
         return scenario;
+    }
+
+    /** The one known name that differs from it at most in case and punctuation. */
+    private static String identifier(String typed, String kind, Collection<String> known) {
+        String bare = typed.replaceAll("[ _?-]", "");
+        List<String> alike =
+                Lists.filter(known, name -> name.replaceAll("[ _?-]", "").equalsIgnoreCase(bare));
+        String name = alike.size() == 1 ? alike.get(0) : typed;
+        requireKnown(name, kind, known);
+        return name;
     }
 
     private static void requireKnown(String name, String kind, Collection<String> known) {
