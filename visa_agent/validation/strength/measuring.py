@@ -37,6 +37,24 @@ class OutOfTime(Exception):
 
 
 @dataclass
+class _ByFault(Progress):
+    """Counts faults, where the runner would count the runs of each group afresh."""
+
+    progress: Progress
+    strength: Strength
+    total: int
+
+    def advance(self, done: float, total: float) -> None:
+        self.progress.advance(len(self.strength.outcomes), self.total)
+
+    def note(self, text: str) -> None:
+        self.progress.note(text)
+
+    def warn(self, text: str) -> None:
+        self.progress.warn(text)
+
+
+@dataclass
 class Trials:
     """Runs versions of a model at the seeds and scenarios of its validation."""
 
@@ -111,7 +129,8 @@ def measure_strength(
     )
     progress.stage(f"Measuring T8's strength on {len(versions)} planted faults")
     bounded = replace(limits, wall_seconds=min(limits.wall_seconds, max(seconds, 1)))
-    with running_variants(folder, base, batch, place, bounded, progress) as runner:
+    by_fault = _ByFault(progress, strength, len(versions))
+    with running_variants(folder, base, batch, place, bounded, by_fault) as runner:
         runner.expect(version for _, version in versions.values())
         runner.runs_ahead = len(versions) * len(seeds) * len(batch.scenarios)
         trials = Trials(runner, batch.scenarios, deadline)
