@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from visa_agent.base.plurals import counted
 from visa_agent.comparison.agreement import Agreement, contrast
 from visa_agent.comparison.agreement.findings import OutputAgreement
 from visa_agent.experiments.replication import Order, Result
@@ -64,6 +63,7 @@ class Effects:
         return Effect(kind="untried", why_untried=why)
 
     def between(self, before: Choice, after: Choice, seeds: int) -> Effect:
+        self.workshop.doing = "Measuring an effect within the chosen set"
         ready = list(
             self.workshop.prepare([before, after], self.design.orders(seeds), float("inf"))
         )
@@ -75,10 +75,7 @@ class Effects:
         self, choices: list[Choice], seeds: int, share: float
     ) -> dict[Choice, tuple[Effect, float]]:
         orders, found = self.design.orders(seeds), {}
-        if choices:
-            self.workshop.progress.stage(
-                f"Measuring {counted(len(choices), 'effect')}, with {len(orders)} runs each"
-            )
+        self.workshop.doing = "Measuring the effect of each reading"
         before: RunsBySetting = {}
         for one in self.workshop.prepare([AS_WRITTEN, *choices] if choices else [], orders, share):
             before = before or self._runs(AS_WRITTEN, seeds)

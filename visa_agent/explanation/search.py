@@ -9,8 +9,6 @@ from dataclasses import dataclass, field
 from itertools import combinations, islice
 from typing import Protocol
 
-from visa_agent.base.plurals import counted
-
 Choice = frozenset[str]
 """The IDs of a set of readings."""
 AS_WRITTEN: Choice = frozenset()
@@ -21,7 +19,8 @@ _FEWEST_KEPT = 4
 _MOST_PREDICTED = 12
 _MOST_PAIRED = 10
 _MOST_RIVALS = 3
-_RULED_OUT = 2.5
+# In standard errors. A distance from a few runs has long tails.
+_RULED_OUT, _RULED_OUT_EARLY = 2.5, 4.5
 _REFERENCE_NOISE = 0.1
 # A set fits above the first p-value. One that is to replace a set that fits needs the second.
 _FITS_ABOVE, _REPLACES_ABOVE = 0.01, 0.05
@@ -50,9 +49,6 @@ class Fit:
         # Chance in the means alone, with the true gap, with the reference's own, and in the SDs.
         parts = 2 * variance + 4 * square + _REFERENCE_NOISE + square**2 / 2
         return (self.distance**2 - square) / math.sqrt(2 * variance * parts / self.settings)
-
-    def could_match(self, other: "Fit") -> bool:
-        return self.excess_over(other) <= _RULED_OUT
 
 
 class Trials(Protocol):
@@ -91,6 +87,7 @@ class Search:
     _leaders: list[Choice] = field(default_factory=list)
 
     def run(self) -> Outcome:
+        self.trials.announce("Measuring the gap")
         if not self._race([AS_WRITTEN]):
             return Outcome([], agrees=False)
         found = self._from_the_original() or self._forward() or self._in_pairs()
@@ -118,7 +115,8 @@ class Search:
             if running and level < self.trials.levels - 1:
                 bars = self._measure([] if to_beat is None else [to_beat], level)
                 bars[running[0]] = fits[running[0]]
-                close = [one for one in running if all(map(fits[one].could_match, bars.values()))]
+                excess = {one: max(map(fits[one].excess_over, bars.values())) for one in running}
+                close = [one for one in running if excess[one] <= _RULED_OUT_EARLY]
                 # The last level costs most, and an earlier one is too rough to rank by.
                 running = close[: max(_FEWEST_KEPT, len(fits) // 3)] if level else close
         self._leaders += running
@@ -175,9 +173,7 @@ class Search:
             choices = [
                 one for one in dict.fromkeys([*predicted, *grown]) if one not in self._leaders
             ]
-            self.trials.announce(
-                f"Round {size} of the search: {counted(len(choices), 'set')} of readings"
-            )
+            self.trials.announce(f"Round {size} of the search")
             record = self._record()
             leaders = self._race(choices, record if size > 1 else None)
             if found := self._agreeing(leaders):
@@ -223,7 +219,7 @@ class Search:
         strongest = list(self._shifts())[: _MOST_PAIRED // 2]
         names = list(dict.fromkeys([*strongest, *self.readings]))[:_MOST_PAIRED]
         pairs = [one for one in map(frozenset, combinations(names, 2)) if one not in self.best]
-        self.trials.announce(f"Trying {counted(len(pairs), 'further pair')} of readings")
+        self.trials.announce("Trying further pairs of readings")
         return self._agreeing(self._race(pairs, self._record()))
 
     def _without_inert(self, choice: Choice) -> Choice:
@@ -248,7 +244,8 @@ class Search:
         return [
             one
             for one in self._race(choices, other)[:_FEWEST_KEPT]
-            if self.best[one].could_match(self.best[other]) and self.trials.p_value(one) > least
+            if self.best[one].excess_over(self.best[other]) <= _RULED_OUT
+            and self.trials.p_value(one) > least
         ]
 
     def _rivals(self, chosen: Choice) -> list[Choice]:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 from visa_agent.base.defaults import LARGEST_SEED
+from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.plurals import counted
@@ -35,7 +36,7 @@ from visa_agent.variants.own_edits import require_same_runs
 _VERDICT_SHARE, _SEARCH_SHARE, _EFFECTS_SHARE = 0.5, 0.65, 0.75
 _SHARE_FOR_A_SET = 0.04
 _RUNS_A_READING = 40
-_TIMED_RUNS = 12
+_TIMED_RUNS, _LONG_ENOUGH_TO_TIME = 48, 1.0
 _USUAL_PACE = 0.05
 _SHORTEST_LIMIT, _PATIENCE = 30, 200
 
@@ -91,7 +92,13 @@ class Explainer:
         self.progress.stage("Running the model at the reference's settings")
         against = replace(against, budget=workshop.spending.portion(_VERDICT_SHARE))
         bench = Bench(replace(aligned, against=against), workshop.runs_of(AS_WRITTEN))
-        return bench.decide(None, seeds.start, len(seeds))
+        verdict = bench.decide(None, seeds.start, len(seeds))
+        if not verdict.settings:
+            raise VisaError(
+                f"{verdict.reason} So there is no difference to explain. `validate --against` "
+                "shows what was matched. To rank the readings instead, leave --against out."
+            )
+        return verdict
 
     def _ranked(
         self, workshop: Workshop, catalogue: Catalogue, verdict: Agreement | None
@@ -165,13 +172,20 @@ class Explainer:
         timed = self._folder.recall("timed") or {}
         if key not in timed:
             runner.runs_ahead = _RUNS_A_READING * len(workshop.readings)
-            # The first batch pays for the build.
-            for seeds in (range(1), range(1, 1 + math.ceil(_TIMED_RUNS / len(orders)))):
+            self.progress.stage("Timing the model")
+            # The first batch pays for the build, and the last is for a model that is quick.
+            for seeds in (
+                range(1),
+                range(1, 2),
+                range(2, 2 + math.ceil(_TIMED_RUNS / len(orders))),
+            ):
                 batch = [replace(one, seed=LARGEST_SEED - n) for one in orders for n in seeds]
                 started, made = time.monotonic(), runner.runs_made
                 for result in workshop.runs_of(AS_WRITTEN)(batch):
                     if result.error:
                         raise result.error
+                if seeds.start and time.monotonic() - started > _LONG_ENOUGH_TO_TIME:
+                    break
             if runner.runs_made - made < len(batch):
                 return _USUAL_PACE
             timed[key] = (time.monotonic() - started) / len(batch)

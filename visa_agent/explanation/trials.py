@@ -86,7 +86,7 @@ class ReferenceTrials:
         return self._tests.get(choice, 0.0)
 
     def announce(self, text: str) -> None:
-        self.workshop.progress.stage(text)
+        self.workshop.doing = text
 
     def _weigh(self, choice: Choice, at: Level, quick: bool) -> Agreement:
         bench = Bench(self.aligned, self.workshop.runs_of(choice))

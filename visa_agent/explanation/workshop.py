@@ -4,6 +4,7 @@ import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
+from visa_agent.base.plurals import counted
 from visa_agent.base.progress import Progress
 from visa_agent.comparison.agreement import Runs
 from visa_agent.comparison.alignment.options import Budget
@@ -64,6 +65,8 @@ class Workshop:
     runner: VariantRunner
     spending: Spending
     progress: Progress
+    doing: str = "Running"
+    """What the next runs are for."""
     readings: dict[str, Reading] = field(default_factory=dict)
     failures: dict[Choice, str] = field(default_factory=dict)
     """Why a set of readings cannot be made or run."""
@@ -102,21 +105,26 @@ class Workshop:
         """
         versions = {one: version for one in choices if (version := self.version(one))}
         self.runner.expect(versions.values())
-        waiting, size = list(versions), max(1, _RUNS_A_BATCH // len(orders))
+        waiting, made = list(versions), self.runner.runs_made
+        if waiting and self.spending.share < share:
+            sets = counted(len(waiting), "set")
+            self.progress.stage(f"{self.doing} ({sets}, {len(orders):,} runs each)")
         # The first batches are small, in case a run is slow.
-        batch_size = 2
+        size = 1
         while waiting and self.spending.allows(share):
-            batch, waiting = waiting[: min(size, batch_size)], waiting[min(size, batch_size) :]
+            batch, waiting = waiting[:size], waiting[size:]
             self.runner.runs_ahead = len(waiting) * len(orders)
-            self._run(batch, orders)
-            batch_size *= 4
+            self._run(batch, orders, self.runner.runs_made - made)
+            left = share * self.spending.budget.runs - self.spending.runs
+            size = max(1, int(min(3 * size, _RUNS_A_BATCH / len(orders), left / len(orders))))
             yield from (one for one in batch if one not in self.failures)
         self.runner.runs_ahead = 0
 
-    def _run(self, batch: list[Choice], orders: Sequence[Order]) -> None:
+    def _run(self, batch: list[Choice], orders: Sequence[Order], before: int) -> None:
         choices = {self._versions[one]: one for one in batch}
         requests = [(version, order) for version in choices for order in orders]
-        for version, result in self.spending.count(self.runner.run(requests)):
+        results = self.runner.run(requests, before, self.runner.runs_ahead)
+        for version, result in self.spending.count(results):
             if result.error and (
                 isinstance(result.error, Blocked) or choices[version] == AS_WRITTEN
             ):

@@ -4,7 +4,7 @@ import ast
 import textwrap
 from collections.abc import Callable, Sequence
 
-from visa_agent.plan.blueprint import Method
+from visa_agent.plan.blueprint import Helper, Method
 from visa_agent.targets.java.naming import camel
 
 
@@ -12,8 +12,9 @@ def _indented(code: str) -> str:
     return textwrap.indent(code, "    ")
 
 
-def _python(parameter: str, codes: Sequence[str], method: Method | None) -> str:
-    model, given = ("self.model", [*method.arguments]) if method else ("model", ["model"])
+def _python(parameter: str, codes: Sequence[str], method: Method | Helper | None) -> str:
+    model = "self.model" if isinstance(method, Method) else "model"
+    given = [model, *(method.arguments if method else ())]
     lines = []
     for number, code in enumerate(codes):
         test = f"{'elif' if number else 'if'} {model}.config.{parameter} == {number}"
@@ -51,7 +52,7 @@ def _with_own_locals(code: str, suffix: str, given: list[str]) -> str:
     return ast.unparse(tree)
 
 
-def _java(parameter: str, codes: Sequence[str], method: Method | None) -> str:
+def _java(parameter: str, codes: Sequence[str], method: Method | Helper | None) -> str:
     lines = []
     for number, code in enumerate(codes):
         test = f"if (model.config.{camel(parameter)} == {number}) " * (number < len(codes) - 1)
@@ -59,7 +60,7 @@ def _java(parameter: str, codes: Sequence[str], method: Method | None) -> str:
     return "\n".join([*lines, "}"])
 
 
-BRANCHED: dict[str, Callable[[str, Sequence[str], Method | None], str]] = {
+BRANCHED: dict[str, Callable[[str, Sequence[str], Method | Helper | None], str]] = {
     "python": _python,
     "java": _java,
 }

@@ -96,8 +96,13 @@ class VariantRunner:
                 parts = self._parts[version.digest] = parts_of(version)
                 self._frames[parts.frame].append(version)
 
-    def run(self, requests: Iterable[Request]) -> Generator[tuple[Version, Result], None, None]:
-        """A result for each request, as they come. A version that fails is not run further."""
+    def run(
+        self, requests: Iterable[Request], before: int = 0, after: int = 0
+    ) -> Generator[tuple[Version, Result], None, None]:
+        """A result for each request, as they come. A version that fails is not run further.
+
+        Progress is shown as part of a stage that has so many other runs before and after these.
+        """
         pending: dict[str, list[Request]] = defaultdict(list)
         failed: dict[str, VisaError] = {}
         for version, order in requests:
@@ -107,7 +112,8 @@ class VariantRunner:
             else:
                 self.expect([version])
                 pending[self._parts[version.digest].frame].append((version, order))
-        self._relay.done, self._relay.total = 0, sum(map(len, pending.values()))
+        self._relay.done = before
+        self._relay.total = before + sum(map(len, pending.values())) + after
         for frame, own in pending.items():
             yield from self._run_frame(frame, own, failed)
 

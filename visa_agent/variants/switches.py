@@ -161,6 +161,7 @@ class Switchboard:
             self._bodies, choices[len(self._expressions) :], strict=True
         ):
             if len(pool) > 1:
-                code = BRANCHED[first.target.language](name, pool, blueprint.methods.get(function))
+                owner = blueprint.methods.get(function) or blueprint.helpers.get(function)
+                code = BRANCHED[first.target.language](name, pool, owner)
                 bodies[function] = Body(function=function, code=code)
         return Version(blueprint, bodies, first.target)
