@@ -52,7 +52,9 @@ def reference(folder, variants, number):
 def explained(folder, variants, number):
     transcript = HERE / "readings" / f"{folder.root.name}.jsonl"
     against = reference(folder, variants, number)
-    return visa_agent.explain(folder.root, against=against, transcript=transcript, budget="20000")
+    return visa_agent.explain(
+        folder.root, against=against, transcript=transcript, budget="4000", jobs=1
+    )
 
 
 def show(model, planted, found):
