@@ -67,8 +67,13 @@ class Validate(Agreeing, Doubting, Replicating, Asking, Command["Conclusion"]):
 
     def account(self, result: Conclusion) -> Account:
         folder = RunFolder(Path(self.folder))
+        text, against = result.summary(), self.reference()
+        if against and result.agreement and result.agreement.status == "different":
+            from visa_agent.explaining import suggestion
+
+            text += f"\n\n{suggestion(folder, against)}"
         return Account(
-            result.summary(),
+            text,
             ok=not result.failed,
             json=result.to_json(),
             folder=folder.root,

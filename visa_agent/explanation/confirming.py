@@ -41,7 +41,9 @@ class Confirmation:
 
     def of(self, outcome: Outcome, at_first: Agreement, cited: Choice) -> Confirmed:
         if not outcome.finalists:
-            return Confirmed("unexplained", "No set of the readings closes the gap.", at_first)
+            weak = "The difference is too slight for the searched runs to show its cause."
+            reason = weak if outcome.agrees else "No set of readings that was tried closes the gap."
+            return Confirmed("unexplained", reason, at_first)
         before = self._verdict(AS_WRITTEN)
         first, *rivals = outcome.finalists
         attempts = list(dict.fromkeys([first, outcome.unpruned or first, *rivals]))

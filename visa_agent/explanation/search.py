@@ -71,6 +71,7 @@ class Outcome:
     finalists: list[Choice]
     """Sets that agree, the likeliest first. If none does, the closest that earns its size."""
     agrees: bool
+    """With no finalist: the searched runs cannot tell the model as written from the reference."""
     unpruned: Choice = AS_WRITTEN
     """The set that agreed before readings were taken out of it."""
 
@@ -95,7 +96,7 @@ class Search:
             return Outcome(self._closest(), agrees=False)
         found = self._without_inert(found)
         if not (smallest := self._pruned(found)):
-            return Outcome([], agrees=False)
+            return Outcome([], agrees=True)
         finalists = sorted({smallest, *self._rivals(smallest)}, key=self._preference)
         return Outcome(finalists[: _MOST_RIVALS + 1], True, found)
 

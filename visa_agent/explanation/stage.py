@@ -59,6 +59,7 @@ class Explainer:
                 reason = "The model is equivalent to the reference, so there is nothing to explain."
                 found, catalogue = Explanation(status="agrees", reason=reason), Catalogue()
             else:
+                _require_runnable(workshop)
                 catalogue = self.gatherer.gather()
                 workshop.readings = {one.id: one for one in catalogue.readings}
                 if aligned and verdict and verdict.status == "different":
@@ -193,6 +194,14 @@ class Explainer:
         limits, seconds = self.experiment.limits, _SHORTEST_LIMIT + _PATIENCE * timed[key]
         runner.limits = replace(limits, cpu_seconds=min(limits.cpu_seconds, math.ceil(seconds)))
         return float(timed[key])
+
+
+def _require_runnable(workshop: Workshop) -> None:
+    """So that no readings are paid for where data or a library is missing."""
+    scenario = scenario_names(workshop.base.plan)[0]
+    for _, result in workshop.runner.run([(workshop.base, Order(scenario, 0, ("--at-most=1",)))]):
+        if result.error:
+            raise result.error
 
 
 def _observing(base: Version, aligned: Aligned | None) -> Version:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from visa_agent import __version__
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest, digest_json, write_json
 from visa_agent.base.folder import RunFolder
@@ -251,7 +252,7 @@ def running_variants(
     # Runs outlive a change of the model, being filed by version, but not of its runtime or data.
     runtime = {name: text for name, text in rendered.items() if name.startswith("runtime/")}
     data = [digest(path.read_bytes()) for path in bound_data(folder)]
-    conditions = digest_json([base.target.name, runtime, data])
+    conditions = digest_json([__version__, base.target.name, runtime, data])
     path = folder.root / "variants" / "runs.sqlite"
     with open_journal(path, conditions) as journal, scratch_folder() as scratch:
         runner = VariantRunner(
