@@ -140,3 +140,17 @@ def test_a_fix_says_how_to_add_a_column_only_where_there_is_none(fishery):
     assert directions not in found(fishery, "T2", 6, "initial", "")["no-initial-value"].fix
     fishery.variables[2].initial = ""
     assert directions in found(fishery, "T2", 5, "initial", "")["no-initial-value"].fix
+
+
+@pytest.mark.parametrize(
+    ("prose", "lacking"),
+    [
+        ("Initially $w_{i,0} = 10$.", False),
+        ("All other endogenous variables start at zero.", False),
+        ("Initially $b_0 = K$. Boats keep $w_i$ in a tin.", True),
+        ("All variables are read at the start of a step.", True),
+    ],
+)
+def test_first_values_may_be_given_in_prose(fishery, prose, lacking):
+    fishery.notes = [model.Note(section="T2", text=prose)]
+    assert ("no-initial-value" in found(fishery, "T2", 6, "initial", "")) == lacking

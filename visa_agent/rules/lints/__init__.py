@@ -1,6 +1,14 @@
 """Warnings: flaws that the 19 rules do not test. They never change a rule's status."""
 
-from visa_agent.rules.lints import behaviour, conditions, counts, dependencies, layout, references
+from visa_agent.rules.lints import (
+    behaviour,
+    conditions,
+    counts,
+    dependencies,
+    first_values,
+    layout,
+    references,
+)
 
 LINTS = (
     *layout.LINTS,
@@ -8,6 +16,7 @@ LINTS = (
     *conditions.LINTS,
     *counts.LINTS,
     *behaviour.LINTS,
+    *first_values.LINTS,
     *dependencies.LINTS,
 )
 

@@ -1,6 +1,5 @@
 """Warnings about what functions read and write, beyond what the rules ask."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
@@ -9,13 +8,11 @@ from visa_agent.rules.context import Context, describe, listing, place, quote
 from visa_agent.rules.report import Finding
 from visa_agent.spec import vocabulary
 from visa_agent.spec.bound import Action, AgentType, Function, Mention, Variable
-from visa_agent.spec.mentions import defined_in, equation_tokens, symbols_in
+from visa_agent.spec.mentions import defined_in, equation_tokens
 from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import tokenise
 from visa_agent.spec.variable_owner import picks_another_instance
-from visa_agent.spec.words import cited_ids, plain_id, words
-
-_AT_THE_START = re.compile(r"\b(?:initial(?:ly|i[sz]ed)?|starts? (?:at|as|with))\b", re.IGNORECASE)
+from visa_agent.spec.words import cited_ids, plain_id
 
 
 def unlisted_reads(context: Context) -> Iterator[Finding]:
@@ -138,44 +135,4 @@ def sources(context: Context) -> Iterator[Finding]:
             yield context.warn("not-input", at, message, fix, context.supplied(variable))
 
 
-def initial_values(context: Context) -> Iterator[Finding]:
-    started = _started_elsewhere(context)
-    lacking: dict[AgentType, list[Variable]] = defaultdict(list)
-    for variable in context.bound.variables:
-        row = variable.row
-        stated = row.initial.strip(" -–—") or _AT_THE_START.search(row.description)
-        if variable.endogenous and not stated and variable not in started:
-            lacking[variable.owner].append(variable)
-    for owner, variables in lacking.items():
-        labels = listing(quote(variable.label) for variable in variables)
-        yield context.warn(
-            "no-initial-value",
-            place("T2", variables[0].index, "initial"),
-            f"Nothing gives {owner.name}'s {labels} a first value.",
-            "Fill in the Initial value column of T2.",
-            *(place("T2", variable.index, "initial") for variable in variables[1:]),
-        )
-
-
-def _started_elsewhere(context: Context) -> set[Variable]:
-    """Variables that set-up names, or that have a twin such as `A^{(0)}` for `A_t`."""
-    mentions = [mention for entry in context.bound.inputs for mention in entry]
-    for step in context.spec.initialisation:
-        mentions += symbols_in(tokenise(step.action), context.scope)
-    started = {variable for mention in mentions for variable in mention.variables}
-    twins = {
-        (variable.owner, variable.symbol.base, variable.symbol.decorations)
-        for variable in context.bound.variables
-        if variable.symbol
-        and not variable.endogenous
-        and {"0", "init"} & set(variable.symbol.scripts)
-    }
-    for variable in context.bound.variables:
-        symbol = variable.symbol
-        has_twin = symbol and (variable.owner, symbol.base, symbol.decorations) in twins
-        if has_twin or context.scope.by_exact_name(("initial", *words(variable.row.name))):
-            started.add(variable)
-    return started
-
-
-LINTS = (unlisted_reads, dataset_reads, writes, stale_counts, sources, initial_values)
+LINTS = (unlisted_reads, dataset_reads, writes, stale_counts, sources)
