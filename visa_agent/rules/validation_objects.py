@@ -12,12 +12,12 @@ from visa_agent.spec.words import is_empty, word_set
 
 _STATISTICS = word_set(
     "series trajectory trend curve level final end state steady long run peak range spread "
-    "dynamics autocorrelation relationship growth change conservation balance invariance invariant "
+    "dynamics autocorrelation relation relationship growth change conservation balance invariance "
     "stability stationarity convergence equilibrium fluctuation oscillation cycle volatility "
     "persistence decay decline effect response sensitivity dependence pattern profile path shape "
     "tail skewness frequency duration timing bound limit consistency accounting monotonicity "
-    "negativity non emergence evolution behaviour aggregate overall term terminal theory "
-    "theoretical benchmark analytic prediction simulated model"
+    "invariant negativity non emergence evolution behaviour aggregate overall term "
+    "terminal theory theoretical benchmark analytic prediction simulated model"
 )
 _LISTING = {",", ";", "and", "vs", "versus", "against", "between", "of"}
 # What follows says under which conditions, or what is claimed, of the quantity before it.
@@ -44,7 +44,16 @@ def validated(row: ValidationRow, scope: Scope) -> tuple[str, list[Mention]]:
     remark = prose_words([token for token in tokens if token.depth])
     glossed = [declared_as(row.object, False, scope.by_exact_name(remark), None)]
     subject = prose[: find(prose, _ONWARD)]
-    for mentions in (_phrases(prose, scope), _phrases(subject, scope), glossed):
+    # `Recovery of the stock` is about the stock, whatever it asks of it.
+    owner = subject[(find(subject, {"of", "in"}) or len(subject)) + 1 :]
+    about = [one for one in _phrases(owner, scope) if _is_measurable(one)]
+    is_list = find(subject, _LISTING - {"of"}) is not None
+    for mentions in (
+        _phrases(prose, scope),
+        _phrases(subject, scope),
+        glossed,
+        about * (not is_list),
+    ):
         if mentions and all(mention.bound for mention in mentions):
             return "object", mentions
     return "object", []

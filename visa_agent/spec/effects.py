@@ -24,6 +24,7 @@ from visa_agent.spec.variable_owner import (
 from visa_agent.spec.words import is_empty, plain_id, stem, word_set
 
 _COLLECTING = word_set("add append insert push remove delete drop pop subtract deduct")
+_CHANGING = word_set("goes go up down rise fall raise lower grow shrink reduce becomes")
 _CITING = {"via", "see", "by", "as", "in", "per", "and"}
 _END_OF_TARGETS = PREPOSITIONS | GUARDS | {":"}
 
@@ -162,7 +163,8 @@ class _Reader:
         clues = item_clues(action[:arrow], self.clues, self.scope, statement.agents)
         clues.nearby = self.scope.roster.in_tokens(action) or clues.nearby
         targets = self._targets(action, subject, head)
-        if arrow and all(self._is_working_value(target, action) for target in targets):
+        is_working = arrow and all(self._is_working_value(target, action) for target in targets)
+        if is_working or (arrow is None and self._goes_on(head, targets)):
             self._set_aside(action)
             return
         self._set_aside(tuple(token for token in action if id(token) not in in_head))
@@ -179,6 +181,9 @@ class _Reader:
             return symbols
         among = self.scope.roster.in_tokens(subject) if self.external else [self.function.owner]
         phrase = prose_mention(subject, self.scope, among)
+        if phrase and not phrase.bound:
+            nouns = tuple(token for token in head if stem(token.word) not in _CHANGING)
+            phrase = prose_mention(nouns, self.scope, among)
         if phrase and (phrase.variables or phrase.outputs):
             return [phrase]
         # `position ($x_{i,t}$, $y_{i,t}$)`: the symbols say what the words mean.
@@ -186,6 +191,15 @@ class _Reader:
         if any(t.formal for t in remark) and all(t.formal or t.sign == "," for t in remark):
             return [bind_symbol(token, self.scope) for token in remark if token.formal]
         return named if len(head) == 1 and named else [Mention(spell(subject or action), False)]
+
+    def _goes_on(self, head: Tokens, targets: list[Mention]) -> bool:
+        """`and falls by C` and `floored at 0` say more of the write before them."""
+        earlier = self.function.effects[-1:]
+        if not (earlier and earlier[0].external == self.external and earlier[0].target.variables):
+            return False
+        words = [token.word for token in head]
+        is_verb = len(words) == 1 and (words[0].endswith("ed") or stem(words[0]) in _CHANGING)
+        return (is_verb or words == ["it"]) and not any(target.bound for target in targets)
 
     def _is_working_value(self, target: Mention, action: Tokens) -> bool:
         """The `u` of `u ∼ U(0, 1); x ← x + u`: undeclared, timeless and used by another entry."""

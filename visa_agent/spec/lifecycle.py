@@ -58,6 +58,8 @@ def population_change(
     if kind := verb(phrase):
         if (arrow is not None and end is None) or _names_a_variable(phrase, scope):
             return None
+    elif arrow is None and _is_arrival(phrase, scope):
+        kind = Action.CREATE
     elif ongoing and arrow is None and _only_names_agents(phrase, scope):
         kind = ongoing
     else:
@@ -78,6 +80,14 @@ def _set_assignment(action: Tokens, subject: Tokens, scope: Scope) -> Change | N
     return Change(Action.CREATE if "∪" in signs else Action.REMOVE, action, [agent])
 
 
+def _is_arrival(phrase: Tokens, scope: Scope) -> bool:
+    """`One Boat enters`. Of a type of fixed number that would be a move."""
+    at = find(phrase, {"enters", "enter", "arrives", "arrive"}) or 0
+    return any(
+        agent.variable_quantity for agent in scope.roster.in_tokens(phrase[:at])
+    ) and not any(mention.variables for mention in symbols_in(phrase, scope))
+
+
 def _only_names_agents(phrase: Tokens, scope: Scope) -> bool:
     mentions = symbols_in(phrase, scope)
     agents, rest = scope.roster.in_words(prose_words(phrase))
@@ -90,7 +100,7 @@ def _names_a_variable(phrase: Tokens, scope: Scope) -> bool:
     """`new infections` and `remove j from the queue` are writes, whatever their verb."""
     if scope.by_exact_name(prose_words(phrase)):
         return True
-    destination = find(phrase, DESTINATIONS)
+    destination = None if phrase[0].word == "new" else find(phrase, DESTINATIONS)
     last = phrase[destination + 1 :] if destination else phrase
     if any(token.symbol and scope.roster.of_set(token.symbol) for token in last):
         return False

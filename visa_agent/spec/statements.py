@@ -101,7 +101,8 @@ def _start_of_action(part: Tokens, scope: Scope, has_assigned: bool, nesting: in
         return start + _start_of_action(part[start:], scope, has_assigned, nesting + 1)
     if (body[0].word or body[0].sign) in _ASIDES:
         return start + _end_of_bare_guard(body)
-    is_alternative = has_assigned and part[0].word in ("else", "otherwise", "or")
+    is_formula = find(body, {"+", "-", "*", "/"}) is not None and find(body, ASSIGNMENTS) is None
+    is_alternative = (has_assigned or is_formula) and part[0].word in ("else", "otherwise", "or")
     is_range = len(body) > 1 and body[1].sign == "∈"
     is_case = has_assigned and body[0].kind is Kind.EQUATION and find(body, GUARDS | {"otherwise"})
     is_value = body[0].kind is Kind.NUMBER or is_alternative or is_range or is_case

@@ -13,6 +13,7 @@ from visa_agent.spec.tokens import Tokens, spell, tokenise
 from visa_agent.spec.variable_owner import clause_clues, item_clues, settle_read
 
 _BOUNDARIES = {"if", "when", "and", "or", "unless", "while", "until", "only", "once", "stop"}
+_BOUNDARIES |= {"has", "have", "whose", "with"}
 _COMPARISONS = ("<", "=", "≠")
 _RELATIONS = {"exceeds", "reaches", "falls", "drops", "rises", "equals", "above", "below"}
 

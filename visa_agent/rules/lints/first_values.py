@@ -43,7 +43,7 @@ def initial_values(context: Context) -> Iterator[Finding]:
 
 
 def _started_elsewhere(context: Context) -> set[Variable]:
-    """Variables that set-up or the prose starts, or that have a twin such as `A^{(0)}` for `A_t`."""
+    """Those that set-up or the prose starts, or that have a twin such as `A^{(0)}` for `A_t`."""
     mentions = [mention for entry in context.bound.inputs for mention in entry]
     for step in context.spec.initialisation:
         mentions += symbols_in(tokenise(step.action), context.scope)

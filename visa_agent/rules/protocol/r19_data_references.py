@@ -16,7 +16,10 @@ from visa_agent.spec.words import (
     words,
 )
 
-_OWN_CHOICE = re.compile(r"\s*(?:the )?(?:authors?|modell?er|assum|comput|derived)", re.IGNORECASE)
+_OWN_CHOICE = re.compile(
+    r"\s*(?:the )?(?:authors?|modell?er|assum|comput|derived|(?:model |by )?design\b)",
+    re.IGNORECASE,
+)
 _DECLARED_NOT_DATA = word_set(
     "qualitative theoretical theory analytic analytical expected expectation author "
     "stylised stylized"
@@ -29,7 +32,7 @@ _REASONING = word_set(
     "identity invariant formula equation constructed construction definition conservation known "
     "signature behaviour pattern prediction predicted hypothesis law equilibrium decrease increase "
     "rise fall grow decline converge monotonic bound limit should must rule skewed "
-    "shaped positive negative zero constant exact conserved"
+    "shaped positive negative zero constant exact conserved steady logistic exponential linear"
 )
 
 
