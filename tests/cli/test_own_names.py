@@ -66,6 +66,8 @@ def test_a_run_is_asked_for_and_read_by_the_sources_names(pond, cli, tmp_path):
     assert (lines[0], lines[-1]) == ("scenario,seed,t,Clustergröße,%full", "Scenario 1,1,1,60,1.0")
     compared = json.loads(cli("compare", pond, table, "--format", "json").out)
     assert [one["name"] for one in compared["scenarios"][0]["outputs"]] == ["Clustergröße", "%full"]
+    itself = cli("compare", pond, pond, "--scenario", "Scenario 1", "--format", "json")
+    assert [one["a"] for one in json.loads(itself.out)["scenarios"]] == ["Scenario_1"]
 
 
 def test_a_sweep_is_too(pond, cli, tmp_path):

@@ -51,7 +51,7 @@ FIELDS = Toy(
             "    walls.nearest_other(tiles.one_at(2, 1), 1.0), tiles.nearest(3, 2, 0.0)]\n"
             "self.near = [-1 if one is None else lattice.place(one.x, one.y) for one in found]",
             ["far", "way", "near"],
-            java="Lattice lattice = model.space.lattice;\n"
+            java="var lattice = model.space.lattice;\n"
             "var costs = Lists.map(model.tiles, t -> t.wall ? Double.POSITIVE_INFINITY : 1);\n"
             "this.far = lattice.distances(Lists.of(0), costs, 4);\n"
             "this.far.addAll(lattice.neighbourSums(Collections.nCopies(15, 1), 4).subList(0, 2));\n"

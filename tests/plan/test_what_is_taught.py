@@ -27,7 +27,7 @@ REFERENCES = Path(__file__).parents[2] / "skills/visa-code/references"
         ),
         ("plan", FUNCTIONS),
         ("python", [name for name in restrictions._BUILTINS if name.islower()]),
-        ("java", " ".join(library._RUNTIME[one] for one in ("Lattice", "Membership")).split()),
+        ("java", " ".join(library._RUNTIME[one] for one in ("CellLattice", "MemberIndex")).split()),
     ],
 )
 def test_the_page_has_every_word(page, words):

@@ -143,6 +143,11 @@ def _mends(
     return any(_identity(finding) not in left for finding in (*_findings(current), *raised))
 
 
+def changed_settings(spec: Spec, edits: Sequence[Edit]) -> list[str]:
+    """The edits that alter a stated value or threshold."""
+    return [one for edit in edits if edit.table in _SETTINGS for one in _overreach(spec, edit, {})]
+
+
 def _overreach(spec: Spec, edit: Edit, named: NamedCells) -> Iterator[str]:
     """Changes to values, thresholds and timing in a row that is implicated for something else."""
     if edit.action != "set":

@@ -46,6 +46,7 @@ def describe_repair(repaired: Repaired) -> str:
     results = ", ".join(f"{n} {result}" for result, n in Counter(r.result for r in rounds).items())
     effort = f"after {counted(len(rounds), 'repair round')} ({results})" if rounds else ""
     answered = [c for past in repaired.rounds if past.purpose == "answers" for c in past.changes]
+    unblocking = [c for past in repaired.rounds if past.purpose == "building" for c in past.changes]
     drastic = [
         c for past in rounds if past.result is Result.KEPT for c in past.changes if c.caution
     ]
@@ -53,6 +54,7 @@ def describe_repair(repaired: Repaired) -> str:
         f"{score(repaired.report)} rules pass {effort or 'with no repair'}.",
         _ADVICE.get(repaired.stopped, ""),
         _section("Changed by your answers", list(map(_describe_change, answered))),
+        _section("Changed so that it can be built", list(map(_describe_change, unblocking))),
         _section("Repairs to look over", list(map(_describe_change, drastic))),
     ]
     return "\n\n".join(filter(None, sections))

@@ -44,6 +44,8 @@ def compare(
     names = {column.name for side in (first, second) for column in side.columns}
     labels = _without_roles(rename, names, [first, second])
     labels = _own_names(a, first, second) | _own_names(b, second, first) | labels
+    if scenario and scenario not in (*_scenarios(first), *_scenarios(second), *labels.values()):
+        scenario = OwnNames.of(RunFolder(a if a.is_dir() else b)).scenario(scenario)
     first, second = with_like_roles(first, second, labels), with_like_roles(second, first, labels)
     sides = {"A": first, "B": second}
     if first.kind == second.kind == "figures":

@@ -16,7 +16,7 @@ from visa_agent.authoring.history import (
 from visa_agent.authoring.listing import bullets, list_spec, number_lines
 from visa_agent.authoring.patching import describe, malformed
 from visa_agent.authoring.repair import partly_unread, patched_spec
-from visa_agent.authoring.repair_limits import _overreach
+from visa_agent.authoring.repair_limits import changed_settings
 from visa_agent.authoring.replies import Patch
 from visa_agent.authoring.spec_file import write_spec_file
 from visa_agent.base.folder import RunFolder
@@ -117,6 +117,6 @@ def _problems(spec: Spec, patch: Patch, source: str | None) -> list[str]:
             for edit in edits
             if edit.action == "delete" and edit.table in _KEPT_WHOLE
         ),
-        *(one for edit in edits if edit.table != "schedule" for one in _overreach(spec, edit, {})),
+        *changed_settings(spec, edits),
         *new_findings(patched_spec(spec, edits, source), spec),
     ]

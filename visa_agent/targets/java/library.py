@@ -47,8 +47,8 @@ _RUNTIME = {
     "PlaneGroup": f"{_GROUP} within othersWithin nearestOther",
     "Grid": f"{_SPACE} moore vonNeumann euclidean cellsAround randomCell randomCellAround",
     "Plane": f"{_SPACE} xMin xMax yMin yMax ahead randomPoint",
-    "Lattice": "place neighbourSums diffused clusters distances path",
-    "Membership": "of countOf",
+    "CellLattice": "place neighbourSums diffused clusters distances path",
+    "MemberIndex": "of countOf",
     "Network": """link unlink linked weight neighbours pickNeighbour degree links sources edges
         components path pathLength pathLengths meanPathLength clustering linkErdosRenyi
         linkRandomPairs linkWattsStrogatz linkBarabasiAlbert linkRegular""",

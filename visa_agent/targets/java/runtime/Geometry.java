@@ -4,7 +4,7 @@ package project.runtime;
 public abstract class Geometry {
     public final boolean wrapX;
     public final boolean wrapY;
-    public final Lattice lattice;
+    public final CellLattice lattice;
 
     final Draws draw;
 
@@ -28,7 +28,7 @@ public abstract class Geometry {
         this.extentY = height;
         this.wrapX = wrapX;
         this.wrapY = wrapY;
-        lattice = new Lattice(width, height, wrapX, wrapY, xMin, yMin);
+        lattice = new CellLattice(width, height, wrapX, wrapY, xMin, yMin);
     }
 
     public double dx(double fromX, double toX) {

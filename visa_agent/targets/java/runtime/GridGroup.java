@@ -93,7 +93,8 @@ public final class GridGroup<A extends GridAgent> extends Group<A> {
     private List<A> onRing(int centre, int ring) {
         List<A> found = new ArrayList<>();
         for (int up = -ring; up <= ring; up++) {
-            for (int across = -ring; across <= ring; across += Math.abs(up) == ring ? 1 : 2 * ring) {
+            int stride = Math.abs(up) == ring ? 1 : 2 * ring;
+            for (int across = -ring; across <= ring; across += stride) {
                 int cell = grid.lattice.shifted(centre, across, up);
                 found.addAll(cell < 0 ? List.of() : occupants.get(cell));
             }

@@ -76,7 +76,7 @@ public final class Network<A extends Agent> {
 
     /** The largest first. Direction is ignored. */
     public ArrayList<ArrayList<A>> components() {
-        return Routes.connectedParts(
+        return RouteSearch.connectedParts(
                 oldestFirst(), node -> Lists.concat(targets.get(node), sources.get(node)));
     }
 
@@ -127,15 +127,18 @@ public final class Network<A extends Agent> {
     }
 
     public void linkErdosRenyi(List<? extends A> nodes, double chance) {
-        linkAll(nodes, RandomGraphs.erdosRenyi(simulation.draw, nodes.size(), chance, directed), false);
+        var pairs = RandomGraphs.erdosRenyi(simulation.draw, nodes.size(), chance, directed);
+        linkAll(nodes, pairs, false);
     }
 
     public void linkRandomPairs(List<? extends A> nodes, int links) {
-        linkAll(nodes, RandomGraphs.randomPairs(simulation.draw, nodes.size(), links, directed), false);
+        var pairs = RandomGraphs.randomPairs(simulation.draw, nodes.size(), links, directed);
+        linkAll(nodes, pairs, false);
     }
 
     public void linkWattsStrogatz(List<? extends A> nodes, int degree, double chance) {
-        linkAll(nodes, RandomGraphs.wattsStrogatz(simulation.draw, nodes.size(), degree, chance), true);
+        var pairs = RandomGraphs.wattsStrogatz(simulation.draw, nodes.size(), degree, chance);
+        linkAll(nodes, pairs, true);
     }
 
     public void linkBarabasiAlbert(List<? extends A> nodes, int each) {
@@ -164,8 +167,8 @@ public final class Network<A extends Agent> {
         return nodes;
     }
 
-    private Routes<A> routes(A source, boolean weighted) {
-        return new Routes<>(
+    private RouteSearch<A> routes(A source, boolean weighted) {
+        return new RouteSearch<>(
                 List.of(source), this::neighbours, (from, to) -> weighted ? weight(from, to) : 1);
     }
 

@@ -103,9 +103,10 @@ final class RandomGraphs {
         for (int attempt = 0; attempt < PAIRING_ATTEMPTS; attempt++) {
             Set<Pair> links = new LinkedHashSet<>();
             if (paired(draw, Lists.map(Lists.range(count), end -> end % nodes), links)) {
-                return dense
-                        ? Lists.filter(erdosRenyi(draw, nodes, 1, false), one -> !links.contains(one))
-                        : links;
+                if (dense) {
+                    return Lists.filter(erdosRenyi(draw, nodes, 1, false), p -> !links.contains(p));
+                }
+                return links;
             }
         }
         throw new IllegalArgumentException(

@@ -11,7 +11,7 @@ import java.util.function.Function;
 import java.util.function.ToDoubleBiFunction;
 
 /** Dijkstra's search from the nearest of several starts. Ties go by the lowest number. */
-final class Routes<T> {
+final class RouteSearch<T> {
     private record Way<T>(T end, double length, Way<T> before) {}
 
     private final Function<T, List<T>> adjacent;
@@ -23,14 +23,15 @@ final class Routes<T> {
             Comparator.<Way<T>>comparingDouble(Way::length)
                     .thenComparingInt(way -> way.end().hashCode()));
 
-    Routes(List<T> starts, Function<T, List<T>> adjacent, ToDoubleBiFunction<T, T> step) {
+    RouteSearch(List<T> starts, Function<T, List<T>> adjacent, ToDoubleBiFunction<T, T> step) {
         this.adjacent = adjacent;
         this.step = step;
         starts.forEach(start -> offer(start, 0, null));
     }
 
     /** The largest first. Ties, and the nodes within each part, keep the order of the nodes. */
-    static <T> ArrayList<ArrayList<T>> connectedParts(List<T> nodes, Function<T, List<T>> adjacent) {
+    static <T> ArrayList<ArrayList<T>> connectedParts(
+            List<T> nodes, Function<T, List<T>> adjacent) {
         Map<T, Integer> partOf = new LinkedHashMap<>();
         nodes.forEach(node -> partOf.put(node, -1));
         ArrayList<ArrayList<T>> parts = new ArrayList<>();

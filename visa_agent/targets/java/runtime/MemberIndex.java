@@ -6,7 +6,7 @@ import java.util.Map;
 import java.util.TreeMap;
 
 /** Living agents, filed by the pack, household or label that one of their variables holds. */
-public final class Membership<M extends Agent, H> {
+public final class MemberIndex<M extends Agent, H> {
     private final Map<M, H> holders = new LinkedHashMap<>();
     private final Map<H, Map<Integer, M>> members = new LinkedHashMap<>();
 

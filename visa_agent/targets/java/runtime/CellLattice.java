@@ -8,7 +8,7 @@ import java.util.function.DoubleBinaryOperator;
  * Whole fields over a space's cells or unit patches. A field is a list with one number for each
  * cell, row by row. A cell's position in it is its place.
  */
-public final class Lattice {
+public final class CellLattice {
     /** The four sides, then the corners. */
     private static final int[] ACROSS = {0, 1, 0, -1, 1, 1, -1, -1};
 
@@ -26,7 +26,8 @@ public final class Lattice {
     /** Eight for each cell, with -1 for none. Null until it is needed. */
     private int[] adjacent;
 
-    Lattice(double width, double height, boolean wrapX, boolean wrapY, double xMin, double yMin) {
+    CellLattice(
+            double width, double height, boolean wrapX, boolean wrapY, double xMin, double yMin) {
         this.width = width;
         this.height = height;
         this.wrapX = wrapX;
@@ -58,7 +59,8 @@ public final class Lattice {
         }
         ArrayList<Double> field = sums(values, neighbours, (own, other) -> other - own);
         for (int place = 0; place < field.size(); place++) {
-            field.set(place, values.get(place).doubleValue() + field.get(place) * share / neighbours);
+            double gain = field.get(place) * share / neighbours;
+            field.set(place, values.get(place).doubleValue() + gain);
         }
         return field;
     }
@@ -66,7 +68,7 @@ public final class Lattice {
     /** Those places, in groups that touch, the largest first. */
     public ArrayList<ArrayList<Integer>> clusters(List<Integer> places, int neighbours) {
         prepare(Math.multiplyExact(columns, rows), neighbours, places);
-        return Routes.connectedParts(places, place -> around(place, neighbours));
+        return RouteSearch.connectedParts(places, place -> around(place, neighbours));
     }
 
     /** For each cell, the cost of the cheapest way from any of the starts. */
@@ -119,9 +121,9 @@ public final class Lattice {
         return others;
     }
 
-    private Routes<Integer> routes(
+    private RouteSearch<Integer> routes(
             List<Integer> starts, List<? extends Number> costs, int neighbours) {
-        return new Routes<>(starts, place -> around(place, neighbours), (from, to) -> {
+        return new RouteSearch<>(starts, place -> around(place, neighbours), (from, to) -> {
             boolean diagonal = from % columns != to % columns && from / columns != to / columns;
             return costs.get(to).doubleValue() * (diagonal ? Math.sqrt(2) : 1);
         });
