@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from visa_agent.runtime import random_graphs
 from visa_agent.runtime.draws import Draws
 from visa_agent.runtime.grid import Grid, GridAgent, GridGroup
+from visa_agent.runtime.plane import Plane
 from visa_agent.runtime.simulation import Simulation
 
 networkx = pytest.importorskip("networkx")
@@ -79,3 +80,14 @@ def test_small_worlds_and_hubs_have_their_known_figures():
     # The share of nodes with degree k is 2m(m + 1) / (k(k + 1)(k + 2)).
     shares = [count / 4000 for count in networkx.degree_histogram(grown)[2:5]]
     assert shares == pytest.approx([0.5, 0.2, 0.1], abs=0.02)
+
+
+def test_the_places_of_a_plane_follow_its_patches_and_bad_fields_are_refused():
+    plane = Plane(Draws(1), 3.5, 2, True, False, -1.5, -1)
+    lattice = plane.lattice
+    assert [lattice.place(*centre) for centre in plane.cells()][:3] == [0, 1, 2]
+    assert (lattice.place(1.9, 1), lattice.place(2.1, -1)) == (7, 0)
+    with pytest.raises(ValueError, match="each of the 8 cells, and this has 2"):
+        lattice.diffused([0.0, 1.0], 0.5, 8)
+    with pytest.raises(ValueError, match="from 0 to 1"):
+        lattice.diffused([0.0] * 8, 50, 8)
