@@ -52,6 +52,10 @@ CELLS = [
     (FORMULA, r"$\min\{\tau \le t : b_\tau < \theta\}$", "r15"),
     (FORMULA, r"$\min\{\tau, b_t\}$", "r15"),
     (BASIS, "self.h, boat.w[t], Boat.running_cost and Market.price.", ""),
+    (FORMULA, "Σ h_{i,t} / Σ_j (w_j)", ""),
+    (FORMULA, "Σ + b_t", "r15"),
+    (("Equations", 0, "latex"), "for each cell (x, y) at a distance ρ: b ← R x y ρ", ""),
+    (("Equations", 0, "latex"), "grow it with a probability ρ: b ← R b", "undeclared"),
     (BASIS, "h_i,t; w_i,t-1; C; P", ""),
     (BASIS, "self.h, self.w, C, P, other.w", "r14"),
     (BASIS, "self.h, self.w, C, P, Lake.capacity", "r10 r14"),
@@ -99,6 +103,14 @@ def test_a_dotted_name_may_be_declared(fishery):
     fishery.equations[0].latex = r"b \leftarrow b + growth.rate \cdot K"
     assert found(fishery, "T4", 0, "decision_basis", "b, growth.rate, K") == {}
     assert "r14" in found(fishery, "T4", 0, "decision_basis", "b, growth.rate, K, growth.limit")
+
+
+def test_an_entry_of_a_bold_vector_is_that_vector(fishery):
+    fishery.variables[1].symbol, fishery.variables[1].data_type = r"$\mathbf{K}$", "List[Float]"
+    fishery.inputs[0].symbol = r"$R, \mathbf{K}$"
+    fishery.variables[2].initial, fishery.equations[0].latex = "1", r"b \leftarrow R \sum_j K_j"
+    assert found(fishery, "T4", 0, "decision_basis", r"$b, R, \mathbf{K}$") == {}
+    assert "r14" in found(fishery, "T4", 0, "decision_basis", "$b, R, K$")
 
 
 def test_setting_a_newborn_s_variables_is_no_read(fishery):

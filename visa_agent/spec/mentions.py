@@ -31,6 +31,9 @@ OPERATIONS = word_set(
 )
 TIME = word_set("time tick step timestep iteration period elapsed index simulation counter")
 _DISTRIBUTIONS = frozenset("UNBPEFIOfgdΦΓ")
+# The Greek capitals, typed for a sum and a product.
+_AS_BIG_OPERATORS = ("Σ", "Π")
+_SENTENCE = re.compile(r"(?:\b[^\W\d_]{2,}+ ){2}[^\W\d_]{2}")
 _INTRODUCING = ("each", "choose", "pick", "draw", "select", "let")
 _STATEMENT_BREAKS = {";", ",", ":", "where", "with", "let", "and", "then", "else", "otherwise"}
 _COMPARISONS = ("=", "≠")
@@ -178,7 +181,9 @@ def _is_call(tokens: Tokens, bracket: int) -> bool:
 
 
 def equation_tokens(latex: str) -> Tokens:
-    return tokenise(latex, "$" not in latex)
+    """All mathematics, unless dollar signs say which part is, or it is a sentence with no LaTeX."""
+    is_prose = "$" in latex or ("\\" not in latex and _SENTENCE.search(latex))
+    return tokenise(latex, not is_prose)
 
 
 def local_names(tokens: Tokens, scope: Scope) -> set[Symbol]:
@@ -264,7 +269,8 @@ def _is_operation(token: Token, scope: Scope) -> bool:
     if "double" in symbol.decorations or any("∈" in script for script in symbol.subscripts):
         return True
     indices_only = all(len(script) == 1 or not script.isalpha() for script in symbol.subscripts)
-    return stem(symbol.base.lower()) in OPERATIONS and indices_only and not symbol.timed
+    is_named = symbol.base in _AS_BIG_OPERATORS or stem(symbol.base.lower()) in OPERATIONS
+    return is_named and indices_only and not symbol.timed
 
 
 def _is_power(token: Token, exponent: Tokens, scope: Scope) -> bool:
@@ -279,6 +285,9 @@ def _needs_no_declaration(tokens: Tokens, place: int, scope: Scope) -> bool:
     token = tokens[place]
     symbol = token.symbol or Symbol("")
     base, plain = symbol.base, not symbol.subscripts and not symbol.decorations
+    is_big = base in _AS_BIG_OPERATORS and sign_at(tokens, place + 1) in ("", "(", "[", "|")
+    if is_big and place + 1 < len(tokens):
+        return True
     if "double" in symbol.decorations or _is_operation(token, scope):
         return True
     if plain and (base in ("i", "j", "π") or stem(base.lower()) in OPERATIONS):

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 
 from visa_agent.spec.bound import AgentType, Output, Variable
@@ -100,7 +100,7 @@ class Scope:
     def by_symbol(self, use: Symbol) -> list[Declared]:
         """The declarations that account for most of the scripts, whichever type owns them."""
         if use not in self._looked_up:
-            self._looked_up[use] = self._look_up(use)
+            self._looked_up[use] = self._look_up(use) or self._holding(use)
         return self._looked_up[use]
 
     def _look_up(self, use: Symbol) -> list[Declared]:
@@ -117,6 +117,18 @@ class Scope:
             if fitting:
                 return _closest_of_each_owner(fitting, use)
         return []
+
+    def _holding(self, entry: Symbol) -> list[Declared]:
+        """The bold vector or matrix whose entry is written in plain type, with an index more."""
+        if entry.decorations or not entry.subscripts:
+            return []
+        return [
+            declared
+            for declared in self._look_up(replace(entry, decorations=frozenset({"bold"})))
+            if declared.symbol
+            and is_collection(declared)
+            and _index_count(entry) > _index_count(declared.symbol)
+        ]
 
     def _admits(self, signature: _Signature, use: Symbol) -> bool:
         """Whether the subscripts that the name does not account for can be indices."""
@@ -237,6 +249,10 @@ def _closest_of_each_owner(fitting: list[_Signature], use: Symbol) -> list[Decla
         if closeness(signature) > closeness(rival):
             closest[_owner(signature.declared)] = signature
     return [signature.declared for signature in closest.values()]
+
+
+def _index_count(symbol: Symbol) -> int:
+    return sum(not is_time(script) for script in symbol.subscripts)
 
 
 def _owner(declared: Declared) -> AgentType | None:

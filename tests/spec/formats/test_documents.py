@@ -188,3 +188,12 @@ def test_tables_are_known_by_their_cells_under_any_headings():
             "## Equations" if title == "Equations" else "## Teil", *lines, "", sep="\n", file=text
         )
     assert tables(parse_markdown(text.getvalue())) == tables(read_spec(EXAMPLE))
+
+
+def test_a_column_of_equation_numbers_may_be_headed_equation():
+    table = (
+        "| Equation | Definition |\n|-|-|\n| Eq. (1) | b ← b + R × b, capped at the capacity K |\n"
+    )
+    spec = read_spec(EXAMPLE)
+    spec.equations = parse_markdown(f"## Equations\n{table}").equations
+    assert [one.id for one in spec.equations] == ["1"] and check_spec(spec).warnings == []

@@ -6,19 +6,20 @@ from collections.abc import Iterator
 
 from visa_agent.rules.context import Context, listing, place, quote
 from visa_agent.rules.report import Finding
-from visa_agent.spec.bound import AgentType, Variable
+from visa_agent.spec.bound import AgentType, Mention, Variable
 from visa_agent.spec.mentions import symbols_in
 from visa_agent.spec.tokens import tokenise
 from visa_agent.spec.words import words
 
 _AT_THE_START = re.compile(
-    r"\b(?:initial(?:ly|i[sz]ed)?|initiali[sz]ation|(?:start|begin)s? (?:at|as|with|from|empty)"
+    r"\b(?:initial(?:ly|i[sz]ed)?|initiali[sz]ation"
+    r"|(?:start|begin)s? (?:at|as|with|from|empty|true|false|zero)"
     r"|at (?:the start|set-?up)(?! of)|before (?:it is|they are|being) (?:first )?read|t ?= ?0)\b",
     re.IGNORECASE,
 )
 _ALL_THE_REST = re.compile(
     r"\beverything else\b|(?:\b(?:all|every|other|remaining) |^)"
-    r"(?:endogenous (?:variable|state|quantit)|(?:state )?variable)",
+    r"(?:endogenous |(?:state )?variable)",
     re.IGNORECASE,
 )
 
@@ -51,6 +52,9 @@ def _started_elsewhere(context: Context) -> set[Variable]:
         if _ALL_THE_REST.search(sentence):
             return set(context.bound.variables)
         mentions += symbols_in(tokenise(sentence), context.scope)
+        said = set(words(sentence))
+        named = [v for v in context.bound.variables if said.issuperset(words(v.row.name) or "?")]
+        mentions.append(Mention(sentence, formal=False, variables=named))
     started = {variable for mention in mentions for variable in mention.variables}
     twins = {
         (variable.owner, variable.symbol.base, variable.symbol.decorations)

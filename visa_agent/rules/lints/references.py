@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import takewhile
 
 from visa_agent.rules.blockers import cells_of
 from visa_agent.rules.context import Context, listing, place, quote
@@ -11,8 +12,10 @@ from visa_agent.spec.mentions import defined_in, equation_tokens, symbols_in
 from visa_agent.spec.reads import PREPOSITIONS
 from visa_agent.spec.symbol_table import RESERVED_INDICES
 from visa_agent.spec.symbols import Symbol
-from visa_agent.spec.tokens import Kind, find, tokenise
-from visa_agent.spec.words import cited_ids, is_empty, plain_id, stem, words
+from visa_agent.spec.tokens import Kind, Tokens, find, tokenise
+from visa_agent.spec.words import cited_ids, is_empty, plain_id, stem, word_set, words
+
+_PARAMETERS = word_set("probability chance rate factor threshold") | PREPOSITIONS
 
 
 def _undeclared(context: Context, at: Place, mention: Mention, where: str = "") -> Finding:
@@ -69,12 +72,24 @@ def _explained(context: Context) -> set[tuple[str, frozenset[str]]]:
     """Local names: those that any equation defines, or that its description or a note mentions."""
     symbols: set[Symbol] = set()
     for equation in context.spec.equations:
-        symbols |= defined_in(equation_tokens(equation.latex))
+        tokens = equation_tokens(equation.latex)
+        symbols |= {*defined_in(tokens), *_introduced_in_words(tokens)}
         symbols |= {t.symbol for t in tokenise(equation.description) if t.symbol and t.formal}
     for note in context.spec.notes:
         if note.section in ("T4", "Equations"):
             symbols |= {t.symbol for t in tokenise(note.text) if t.symbol and t.formal}
     return {(symbol.spelled, symbol.decorations) for symbol in symbols}
+
+
+def _introduced_in_words(tokens: Tokens) -> Iterator[Symbol]:
+    """The letters of `each cell (x, y)` and `at a distance ρ`, but not of `with probability p`."""
+    for place, token in enumerate(tokens[:-2]):
+        if token.word in ("a", "an", "each", "every"):
+            phrase = list(takewhile(lambda one: one.word, tokens[place + 1 : place + 4]))
+            if phrase and _PARAMETERS.isdisjoint(stem(one.word) for one in phrase):
+                after = tokens[place + 1 + len(phrase) :]
+                listed = takewhile(lambda one: one.formal or one.sign in ("(", ","), after)
+                yield from (one.symbol for one in listed if one.symbol and one.text.islower())
 
 
 def _is_stray(mention: Mention, explained: set[tuple[str, frozenset[str]]]) -> bool:

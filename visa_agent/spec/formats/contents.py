@@ -13,11 +13,13 @@ from visa_agent.spec.formats.names import (
     name_key,
     required_fields,
 )
+from visa_agent.spec.noted_equations import NUMBER
 from visa_agent.spec.table_definitions import BY_CODE, Table
 from visa_agent.spec.words import plain_id
 
 _Test = Callable[[str], object]
 _SAMPLE = 12
+_EQUATION_NUMBER = re.compile(rf"(?:Eq\w*\.? ?)?\(?{NUMBER}\)?")
 
 
 def _numbered(letter: str) -> _Test:
@@ -81,6 +83,9 @@ def completed_header(
     `in_own_words` says that an earlier table has shown the author to word headings freely.
     """
     known = match_columns(table, header)
+    if table.code == "Equations" and known.get("latex") == 0 and "id" not in known and header[1:]:
+        is_numbering = _mostly([row.cells[0] for row in rows], _EQUATION_NUMBER.fullmatch)
+        return ["ID", "Equation", *header[2:]] if is_numbering else header
     if table.code not in _ESSENTIAL or (
         _ESSENTIAL[table.code] <= known.keys() and not in_own_words
     ):
