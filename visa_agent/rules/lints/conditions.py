@@ -9,6 +9,7 @@ from visa_agent.spec.mentions import bind_phrase, symbols_in
 from visa_agent.spec.reads import PREPOSITIONS
 from visa_agent.spec.roster import prose_words
 from visa_agent.spec.symbol_table import Scope
+from visa_agent.spec.table_definitions import BY_CODE
 from visa_agent.spec.tokens import Tokens, spell, tokenise
 from visa_agent.spec.variable_owner import clause_clues, item_clues, settle_read
 
@@ -53,8 +54,8 @@ def _bind_subject(subject: Tokens, scope: Scope) -> Mention | None:
 
 def undeclared_subjects(context: Context) -> Iterator[Finding]:
     spec = context.spec
-    for code, rows in (("T7a", spec.schedule), ("T7b", spec.termination)):
-        for index, row in enumerate(rows or () if spec.variables else ()):
+    for code in ("T7a", "T7b") if spec.variables else ():
+        for index, row in enumerate(BY_CODE[code].rows(spec) or ()):
             for mention in compared_phrases(row.condition, context.scope):
                 if not mention.bound:
                     yield context.warn(

@@ -83,11 +83,11 @@ def _explained(context: Context) -> set[tuple[str, frozenset[str]]]:
 
 def _introduced_in_words(tokens: Tokens) -> Iterator[Symbol]:
     """The letters of `each cell (x, y)` and `at a distance ρ`, but not of `with probability p`."""
-    for place, token in enumerate(tokens[:-2]):
+    for at, token in enumerate(tokens[:-2]):
         if token.word in ("a", "an", "each", "every"):
-            phrase = list(takewhile(lambda one: one.word, tokens[place + 1 : place + 4]))
+            phrase = list(takewhile(lambda one: one.word, tokens[at + 1 : at + 4]))
             if phrase and _PARAMETERS.isdisjoint(stem(one.word) for one in phrase):
-                after = tokens[place + 1 + len(phrase) :]
+                after = tokens[at + 1 + len(phrase) :]
                 listed = takewhile(lambda one: one.formal or one.sign in ("(", ","), after)
                 yield from (one.symbol for one in listed if one.symbol and one.text.islower())
 
