@@ -22,7 +22,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 (EPIDEMIC,) = find_tasks(None, ["epidemic"])
 # These take minutes or need a server, so they are only parsed here. Other tests run their like.
 RUN_ELSEWHERE = re.compile(
-    r"--example|newts|--scheduler|--base-url|--references|in-java|^bench$|^mcp"
+    r"--example|newts|--scheduler|--base-url|--references|in-java|^bench$|^mcp|^doctor --"
 )
 ASKS_A_MODEL = re.compile(r"^(author|code|reproduce)|--repair|--review")
 

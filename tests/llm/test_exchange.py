@@ -1,8 +1,14 @@
+import json
+import shutil
+
 import pytest
 
 from tests.llm.demo import count
+from visa_agent.assistants.schemas import REPLIES
 from visa_agent.base.errors import VisaError, WaitingForReply
-from visa_agent.llm import NoUsableReply, ProviderOptions
+from visa_agent.base.folder import RunFolder
+from visa_agent.llm import NoUsableReply, ProviderOptions, conversing
+from visa_agent.llm.schema import reply_schema
 from visa_agent.llm.transcript import Transcript
 
 EXCHANGE = ProviderOptions("exchange", model="some-assistant")
@@ -92,3 +98,47 @@ def test_attempts_are_counted_across_runs_and_then_begin_afresh(waiting, start):
     assert "I count two." in fourth.request_path.read_text()
     fourth.reply_path.write_text('{"wolves": 2}')
     assert count(start(EXCHANGE)).wolves == 2
+
+
+@pytest.mark.parametrize("name", REPLIES)
+def test_a_schema_is_valid_json_in_lines_that_a_viewer_shows_whole(start, name):
+    with pytest.raises(WaitingForReply) as caught:
+        start(EXCHANGE).ask("demo/count", REPLIES[name], inputs={"text": "x"})
+    request = caught.value.request_path.read_text()
+    assert max(map(len, request.split("\n"))) < 2000
+    shown = request.partition("```json\n")[2].partition("\n```")[0]
+    assert json.loads(shown) == reply_schema(REPLIES[name])
+
+
+@pytest.mark.parametrize(
+    "line", ["grey wolf " * 900, "\U0001d465" * 1500], ids=["words", "symbols"]
+)
+def test_a_long_line_is_folded_in_the_file_and_whole_in_the_transcript(
+    waiting, start, folder, line
+):
+    wait = waiting(line)
+    lines = wait.request_path.read_text().split("\n")
+    assert max(len(one.encode("utf-16-le")) // 2 for one in lines) < 2000
+    assert "goes on in the next one" in lines[4]
+    wait.reply_path.write_text('{"wolves": 2}')
+    count(start(EXCHANGE), line)
+    (entry,) = Transcript(folder.transcript).entries.values()
+    assert line in entry.request
+
+
+def test_an_edited_reply_is_pointed_out_with_a_way_to_use_it(waiting, folder, progress, tmp_path):
+    def wolves(folder):
+        with conversing(EXCHANGE, folder, progress) as conversation:
+            return count(conversation).wolves
+
+    reply = waiting().reply_path
+    reply.write_text('{"wolves": 2}')
+    assert wolves(folder) == 2
+    reply.write_text('{"wolves": 2}\r\n', encoding="utf-16")
+    assert (wolves(folder), progress.warnings) == (2, [])
+    reply.write_text('{"wolves": 3}')
+    assert wolves(folder) == 2
+    (warning,) = progress.warnings
+    assert reply.name in warning and "into a new folder" in warning
+    shutil.copytree(folder.exchange, tmp_path / "new/exchange")
+    assert wolves(RunFolder(tmp_path / "new")) == 3

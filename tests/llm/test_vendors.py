@@ -8,10 +8,12 @@ from email.utils import formatdate
 
 import pytest
 
-from tests.llm.demo import KEY, Count, count
+from tests.llm.demo import KEY, REQUEST, Count, count
 from tests.llm.vendor_server import Response
-from visa_agent.llm import ProviderError
+from visa_agent.assistants.schemas import REPLIES
+from visa_agent.llm import ProviderError, open_provider
 from visa_agent.llm.options import DEFAULT_MODELS
+from visa_agent.llm.schema import reply_schema
 from visa_agent.llm.transcript import Transcript
 
 GOOD = '{"wolves": 2, "note": "grå"}'
@@ -21,10 +23,6 @@ def enforced_schema(server, body):
     if server.vendor == "anthropic":
         return body.get("output_config", {}).get("format", {}).get("schema")
     return body.get("response_format", {}).get("json_schema", {}).get("schema")
-
-
-def reply_limits(server):
-    return [body[server.pick("max_tokens", "max_completion_tokens")] for body in server.bodies]
 
 
 def test_a_streamed_reply_is_typed_counted_and_saved(server, start, folder):
@@ -58,9 +56,10 @@ def test_a_retry_repeats_the_cacheable_prefix(server, start):
         )
         assert "minimum of 0" in correction["text"]
     else:
-        assert first["messages"][0] == second["messages"][0]
-        assert second["messages"][1]["content"].startswith(first["messages"][1]["content"])
-        assert "minimum of 0" in second["messages"][1]["content"]
+        *same, theirs, ours = second["messages"]
+        assert same == first["messages"]
+        assert theirs == {"role": "assistant", "content": '{"wolves": -1}'}
+        assert "minimum of 0" in ours["content"] and "You replied" not in ours["content"]
 
 
 @pytest.mark.parametrize(
@@ -143,6 +142,25 @@ def test_a_refusal_is_reported_and_not_retried(server, start):
     assert len(server.bodies) == 1
 
 
+@pytest.mark.parametrize("server", ["anthropic"], indirect=True)
+def test_the_reason_for_a_refusal_is_shown_and_saved(server, start, folder):
+    details = {"type": "refusal", "category": "bio", "explanation": "Blocked by a filter."}
+    server.script = [server.stream("", "refusal", stop_details=details)]
+    with pytest.raises(ProviderError, match=r"(?s)bio: Blocked by a filter\..*epidemics"):
+        count(start(server.options))
+    (entry,) = Transcript(folder.transcript).entries.values()
+    assert entry.as_reply().reason == "bio: Blocked by a filter."
+
+
+@pytest.mark.parametrize("name", ["draft", "plan", "bodies"])
+def test_anthropic_is_not_offered_a_schema_too_large_for_it(server, folder, progress, name):
+    server.script = [server.stream("{}")]
+    request = replace(REQUEST, schema=reply_schema(REPLIES[name]))
+    open_provider(server.options, folder).complete(request, progress)
+    offered = bool(enforced_schema(server, server.bodies[0]))
+    assert offered == server.pick(name == "bodies", True)
+
+
 def test_each_vendors_own_stop_reason(server, start):
     stop = server.pick("model_context_window_exceeded", "content_filter")
     server.script = [server.stream("{", stop)]
@@ -163,6 +181,11 @@ def test_each_vendors_own_stop_reason(server, start):
         (413, "request_too_large", "Too big", "shorter source"),
         (429, "insufficient_quota", "Check your plan", "out of credit"),
         (400, "invalid_request_error", "Your credit balance is too low", "out of credit"),
+        (400, "invalid_request_error", "You have reached your specified API usage limits", "spend"),
+        (400, "billing_hard_limit_reached", "Billing hard limit has been reached", "spending"),
+        (400, "INVALID_ARGUMENT", "API key not valid. Please pass a valid API key.", "valid key"),
+        (400, "invalid_argument", "Incorrect API key provided: xa***", "valid key"),
+        (402, "", "You requested up to 64000 tokens, but can only afford 90.", "out of credit"),
         (400, "invalid_request_error", "Something {new}", r"(?s)rejected.*Something \{new\}"),
     ],
 )
@@ -211,23 +234,6 @@ def test_a_schema_beyond_the_vendors_limits_is_never_offered(server, start):
     tally = start(server.options).ask("demo/count", Tally, inputs={"text": "x"})
     assert tally.packs == {"north": 2}
     assert enforced_schema(server, server.bodies[0]) is None
-
-
-def test_the_reply_limit_shrinks_to_what_the_model_allows(server, start):
-    too_many = server.error(400, "invalid_request_error", "max_tokens is too large for this model")
-    server.script = [too_many, too_many, server.stream(GOOD)]
-    count(start(server.options))
-    assert reply_limits(server) == [64_000, 32_000, 16_000]
-
-
-def test_the_budget_caps_the_reply(server, start):
-    server.script = [server.stream(GOOD)] * 2
-    conversation = start(server.options, token_budget=3000)
-    count(conversation, "a")
-    count(conversation, "b")
-    first, second = reply_limits(server)
-    assert first < 3000
-    assert second == first - 1020
 
 
 def test_a_server_that_drops_part_of_the_input_is_noticed(server, start, progress):

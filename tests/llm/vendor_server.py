@@ -43,11 +43,11 @@ class VendorServer:
     def pick(self, anthropic, openai):
         return anthropic if self.vendor == "anthropic" else openai
 
-    def stream(self, text, stop=None, model="test-model-1", field="content"):
+    def stream(self, text, stop=None, model="test-model-1", field="content", **details):
         """A whole reply that costs 1,000 input tokens, 600 of them cached, and 20 of output."""
         pieces = [text[start : start + 5] for start in range(0, len(text), 5)]
         if self.vendor == "anthropic":
-            return Response(_messages_stream(pieces, stop or "end_turn", model))
+            return Response(_messages_stream(pieces, stop or "end_turn", model, details))
         return Response(_chat_stream(pieces, stop or "stop", model, field))
 
     def error(self, status, kind, message, headers=None):
@@ -93,7 +93,7 @@ def _data(value):
     return f"data: {json.dumps(value)}\n\n"
 
 
-def _messages_stream(pieces, stop, model):
+def _messages_stream(pieces, stop, model, details):
     def event(kind, **members):
         return f"event: {kind}\n" + _data({"type": kind, **members})
 
@@ -116,7 +116,7 @@ def _messages_stream(pieces, stop, model):
             for piece in pieces
         ),
         event("content_block_stop", index=1),
-        event("message_delta", delta={"stop_reason": stop}, usage={"output_tokens": 20}),
+        event("message_delta", delta={"stop_reason": stop, **details}, usage={"output_tokens": 20}),
         event("message_stop"),
     ]
 

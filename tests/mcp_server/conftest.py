@@ -56,8 +56,8 @@ def workspace(tmp_path):
 @pytest.fixture
 def connect(workspace):
     @asynccontextmanager
-    async def connected(*options, env=None):
-        arguments = ["-m", "visa_agent", "mcp", "--workspace", str(workspace), *options]
+    async def connected(*options, env=None, module="visa_agent"):
+        arguments = ["-m", module, "mcp", "--workspace", str(workspace), *options]
         # The client passes on little of the environment, and this checkout is the one to test.
         env = dict(env or {})
         env["PYTHONPATH"] = os.pathsep.join(filter(None, [env.get("PYTHONPATH"), str(ROOT)]))

@@ -4,12 +4,15 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
+import threading
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
 
 from visa_agent.base.errors import VisaError
-from visa_agent.sandbox import Sandbox, backends, open_sandbox, seatbelt
+from visa_agent.sandbox import Job, Sandbox, backends, open_sandbox, scratch_folder, seatbelt
 from visa_agent.sandbox.warden import landlock, usage
 from visa_agent.sandbox.warden.orders import Orders
 from visa_agent.sandbox.warden.syscalls import NUMBERS
@@ -101,3 +104,67 @@ def test_system_call_numbers_match_the_kernel_headers(column, header):
         defined["newfstatat"] = defined["fstatat"]
     expected = {name: int(defined[name]) if name in defined else None for name in NUMBERS}
     assert {name: row[column] for name, row in NUMBERS.items()} == expected
+
+
+def test_says_to_use_the_tools_where_seatbelt_cannot_nest(tmp_path, monkeypatch):
+    program = tmp_path / "sandbox-exec"
+    program.write_text("#!/bin/sh\necho 'sandbox_apply: Operation not permitted' >&2; exit 71")
+    program.chmod(0o755)
+    monkeypatch.setattr(seatbelt, "PROGRAM", program)
+    monkeypatch.setitem(backends.BACKENDS, "linux", (seatbelt.Seatbelt,))
+    with pytest.raises(VisaError, match="Use the MCP tools") as refusal:
+        open_sandbox()
+    assert "--unsafe" not in str(refusal.value)
+
+
+@pytest.fixture
+def windows_drive(make_bench, monkeypatch):
+    """Another file system, on which Landlock's rules allow nothing."""
+    make_bench("landlock")
+    other, usual = Path("/dev/shm"), Path(tempfile.gettempdir())
+    if not os.access(other, os.W_OK) or other.stat().st_dev == usual.stat().st_dev:
+        pytest.skip("needs /dev/shm as a second file system")
+    isolate = backends.Landlock._isolate
+
+    def forgetful(self, orders, command):
+        orders.readable = [path for path in orders.readable if not path.startswith(drive)]
+        return isolate(self, orders, command)
+
+    monkeypatch.setattr(backends.Landlock, "_isolate", forgetful)
+    with tempfile.TemporaryDirectory(dir=other) as drive:
+        yield Path(drive)
+
+
+def test_the_run_folders_file_system_is_probed_before_anything_is_asked(
+    windows_drive, monkeypatch, cli
+):
+    monkeypatch.setitem(backends.BACKENDS, "linux", (backends.Landlock,))
+    assert open_sandbox().name == "landlock+seccomp"
+    finished = cli("reproduce", "--example", "newsvendor", "-o", windows_drive / "new/run")
+    assert finished.code == 2
+    assert f"could not read what it was given in {windows_drive}" in finished.err
+    assert list(windows_drive.iterdir()) == []
+
+
+def test_bubblewrap_takes_over_on_such_a_file_system(windows_drive):
+    if not list(backends.probe_backends())[-1].sandbox:
+        pytest.skip("needs bubblewrap")
+    assert open_sandbox(folder=windows_drive).name == "bubblewrap+seccomp"
+
+
+@pytest.mark.skipif(os.name != "posix" or os.getuid() != 0, reason="only root sees into a warden")
+def test_what_a_rule_names_is_held_open_while_the_job_runs(make_bench, tmp_path):
+    make_bench("landlock")
+    (tmp_path / "project").mkdir()
+    held = []
+
+    def look(warden):
+        for path in Path("/proc", warden, "fd").iterdir():
+            with suppress(FileNotFoundError):
+                held.append(path.readlink())
+
+    with scratch_folder() as scratch:
+        job = Job(["sh", "-c", "echo $PPID; sleep 600"], scratch, [tmp_path / "project"])
+        seen = threading.Event()
+        backends.Landlock().run(job, on_line=lambda pid: (look(pid), seen.set()), cancel=seen)
+    assert tmp_path / "project" in held

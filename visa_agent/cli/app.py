@@ -11,9 +11,9 @@ from typing import Annotated
 import typer
 
 from visa_agent import __version__
-from visa_agent.base.errors import VisaError, WaitingForReply
-from visa_agent.cli.console import show, tell
+from visa_agent.cli.console import show
 from visa_agent.cli.derived import command_for
+from visa_agent.cli.failures import report_failure
 from visa_agent.cli.parsing import Group, Subcommand
 from visa_agent.commands import NAMES, request_type
 
@@ -58,7 +58,13 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
 
 
 def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        _run(sys.argv[1:] if arguments is None else arguments)
+    except Exception as error:
+        sys.exit(report_failure(error))
+
+
+def _run(arguments: list[str]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     # Importing only the command that was asked for keeps start-up quick.
@@ -70,8 +76,4 @@ def main(arguments: list[str] | None = None) -> None:
         app = build_app(named or COMMANDS)
     finally:
         gc.enable()
-    try:
-        app(arguments, prog_name="visa-agent")
-    except VisaError as error:
-        tell(str(error) if isinstance(error, WaitingForReply) else f"error: {error}")
-        sys.exit(error.exit_code)
+    app(arguments, prog_name="visa-agent")

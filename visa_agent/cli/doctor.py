@@ -4,35 +4,68 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
 from visa_agent import __version__
 from visa_agent.base.errors import VisaError
-from visa_agent.cli.console import show
+from visa_agent.cli.console import show, terminal_progress
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
-from visa_agent.sandbox.backends import NO_ISOLATION_ADVICE, Probe, probe_backends
+from visa_agent.llm.options import ProviderOptions, provider_name
+from visa_agent.llm.trial import try_vendor
+from visa_agent.sandbox.backends import Probe, no_isolation_advice, probe_backends
 
 Row = tuple[str, str]
 
 _VERSION_SECONDS = 20
 
 
-def doctor() -> None:
+def doctor(
+    provider: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Send anthropic or openai one tiny request, to try the key, the model, schemas "
+            "and pictures. Exit 2 if it fails.",
+        ),
+    ] = None,
+    model: Annotated[str | None, typer.Option(metavar="NAME", help="The model to try.")] = None,
+    base_url: Annotated[str | None, typer.Option(metavar="URL", help="The server to try.")] = None,
+) -> None:
     """Show the isolation, providers and compilers found. Exit 1 if nothing isolates code."""
-    probes = list(probe_backends())
+    options = ProviderOptions(provider, model, base_url)
+    tried = provider_name(options) if provider or model or base_url else None
+    probes = list(probe_backends(Path()))
     show(f"visa-agent {__version__} on Python {sys.version.split()[0]} ({sys.platform})")
     sections = {
         "Isolation": _isolation(probes),
-        "Providers": _providers(),
+        "Providers": _providers(tried),
         "Compilers": _compilers(),
     }
     for title, rows in sections.items():
-        show(f"\n{title}")
-        for name, state in rows:
-            show(f"  {name:<20} {state}")
+        _show_section(title, rows)
+    if tried:
+        _show_section(f"Trial of {tried}", _trial(tried, options))
     if not any(probe.sandbox for probe in probes):
         raise typer.Exit(1)
+
+
+def _show_section(title: str, rows: Iterator[Row]) -> None:
+    show(f"\n{title}")
+    for name, state in rows:
+        show(f"  {name:<20} {state}")
+
+
+def _trial(name: str, options: ProviderOptions) -> Iterator[Row]:
+    if name not in KEY_VARIABLES:
+        yield "nothing to try", "it has no key and no server"
+        return
+    with terminal_progress() as progress:
+        progress.stage("Waiting for the reply")
+        rows = list(try_vendor(name, options, progress))
+    yield from rows
 
 
 def _isolation(probes: list[Probe]) -> Iterator[Row]:
@@ -41,13 +74,14 @@ def _isolation(probes: list[Probe]) -> Iterator[Row]:
         state = "in use" if probe is chosen else "works" if probe.sandbox else "unavailable"
         yield probe.name, f"{state}: {probe.remark}" if probe.remark else state
     if chosen is None:
-        yield "none", f"generated code will not be run. {NO_ISOLATION_ADVICE}"
+        yield "none", f"generated code will not be run. {no_isolation_advice(probes)}"
 
 
-def _providers() -> Iterator[Row]:
+def _providers(tried: str | None) -> Iterator[Row]:
     for vendor, variable in KEY_VARIABLES.items():
         try:
-            yield vendor, f"{variable} is {'set (not tried)' if find_key(vendor) else 'not set'}"
+            state = "set" if vendor == tried else f"set (to try it, add --provider {vendor})"
+            yield vendor, f"{variable} is {state if find_key(vendor) else 'not set'}"
         except VisaError as error:
             yield vendor, str(error)
     yield "exchange", "needs no key"

@@ -21,7 +21,7 @@ _OPENING = """# Commands
 |---|---|
 | 0 | Done, and nothing failed. `blocked`, `inconclusive` and `manual` verdicts are not failures. |
 | 1 | A verdict is negative: short of 19/19, faults in the code, a failed T8 row, a difference |
-| 2 | Unusable input, usage, configuration or provider |
+| 2 | Unusable input, usage, configuration or provider; or a fault of visa-agent itself |
 | 3 | Waiting for a reply through the exchange provider |
 """
 

@@ -1,11 +1,13 @@
 """Where our command lines and help depart from Typer's own."""
 
+import sys
 from itertools import islice
 from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
 from visa_agent.base.errors import VisaError
+from visa_agent.cli.failures import report_failure
 
 
 def _without_flag_types(params: list[Any]) -> list[Any]:
@@ -17,6 +19,13 @@ def _without_flag_types(params: list[Any]) -> list[Any]:
 
 
 class Group(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (EOFError, BrokenPipeError) as error:
+            # Typer would turn these two into exit code 1, which is for verdicts.
+            sys.exit(report_failure(error))
+
     def get_params(self, ctx: Any) -> list[Any]:
         return _without_flag_types(super().get_params(ctx))
 

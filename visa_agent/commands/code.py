@@ -60,7 +60,8 @@ class Code(Coding, Sandboxed, Command["CodeOutcome"]):
         path, options = Path(self.spec), self.code_options()
         spec = open_spec(path)
         require_consistent(spec, str(path), self.partial)
-        folder, sandbox = folder_for(path, optional_path(self.folder)), self.sandbox()
+        folder = folder_for(path, optional_path(self.folder))
+        sandbox = self.sandbox(folder.root)
         with self.conversing(folder, progress) as conversation:
             adopt(spec, path, folder)
             revise(folder, conversation, progress)

@@ -103,13 +103,28 @@ class Asking:
             tool=False,
         ),
     ] = None
+    max_reply_tokens: Annotated[
+        int | None,
+        Option(
+            f"The most tokens in one reply, with thinking. By default, {defaults.REPLY_TOKENS:,}.",
+            "COUNT",
+            least=1,
+            panel=_MODEL,
+            tool=False,
+        ),
+    ] = None
 
     def provider_options(self) -> ProviderOptions:
         from visa_agent.llm import ProviderOptions
 
         transcript = optional_path(self.transcript)
         return ProviderOptions(
-            self.provider, self.model, self.base_url, transcript, self.max_tokens
+            self.provider,
+            self.model,
+            self.base_url,
+            transcript,
+            self.max_tokens,
+            self.max_reply_tokens,
         )
 
     @contextmanager
@@ -146,10 +161,12 @@ class Sandboxed:
         ),
     ] = False
 
-    def sandbox(self) -> Sandbox:
+    def sandbox(self, folder: StrPath | None = None) -> Sandbox:
+        """One that can read a project in `folder`: by default the command's, or the current one."""
         from visa_agent.sandbox import open_sandbox
 
-        return open_sandbox(self.unsafe_no_isolation)
+        folder = folder or getattr(self, "folder", None) or "."
+        return open_sandbox(self.unsafe_no_isolation, optional_path(folder))
 
 
 @dataclass(frozen=True, kw_only=True)

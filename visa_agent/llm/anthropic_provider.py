@@ -52,7 +52,7 @@ class AnthropicProvider(VendorProvider):
     def _gather(self, events: Iterable[RawMessageStreamEvent]) -> Reply:
         text = StreamedText()
         counts: dict[str, int] = {}
-        model = reason = None
+        model = reason = details = None
         for event in events:
             if event.type == "message_start":
                 model = event.message.model
@@ -61,6 +61,7 @@ class AnthropicProvider(VendorProvider):
                 text.add(event.delta.text)
             elif event.type == "message_delta":
                 reason = event.delta.stop_reason or reason
+                details = event.delta.stop_details or details
                 counts |= _counts(event.usage)
         if reason is None:
             raise Fault(Kind.ENDED_EARLY, "the stream closed with no stop reason")
@@ -70,9 +71,9 @@ class AnthropicProvider(VendorProvider):
             cached_tokens=counts.get("cache_read_input_tokens", 0),
         )
         stop = _STOPS.get(reason, "complete")
-        return Reply(
-            str(text), self.name, self._served_model(model), stop, usage if counts else None
-        )
+        why = ": ".join(filter(None, [details.category, details.explanation])) if details else ""
+        served, counted = self._served_model(model), usage if counts else None
+        return Reply(str(text), self.name, served, stop, counted, reason=why or None)
 
 
 def _pictures(request: Request) -> Iterator[TextBlockParam | ImageBlockParam]:

@@ -178,6 +178,7 @@ class Conversation:
             tokens=reply.usage,
             request=_storable(reply.shown or request.text),
             reply=_storable(reply.text),
+            reason=reply.reason and _storable(reply.reason),
         )
         transcript.add(entry)
         self._ledger.count_new(entry)
@@ -200,20 +201,17 @@ class Conversation:
         if entry.stop == "complete":
             return NoUsableReply(entry.step, attempts, problems)
         if entry.stop == "refused":
-            said = f" It said: {entry.reply[:300].strip()}" if entry.reply.strip() else ""
-            return ProviderError(
-                f"The model refused to answer {entry.step}.{said}\n"
-                "Look over the source for what may have caused that, or try another --model."
-            )
+            return ProviderError(_refusal(entry))
         if entry.stop == "context_full":
             return ProviderError(
                 f"The request for {entry.step} left too little of the model's context window for "
                 "the reply. Give a shorter source, or choose a --model with a larger context."
             )
-        budget = ", or with a larger --max-tokens" if self._ledger.budget else ""
+        budget = "--max-tokens or " if self._ledger.budget else ""
         return ProviderError(
-            f"The reply to {entry.step} was cut off at the limit on output tokens. Run the command "
-            f"again to ask for a more compact one, or with a --model that can write more{budget}."
+            f"The reply to {entry.step} was cut off at the limit on output tokens, which counts "
+            "thinking too. Run the command again to ask for a more compact one, or with a larger "
+            f"{budget}--max-reply-tokens, or with a --model that can write more."
         )
 
     def _clean(self, text: str) -> str:
@@ -240,15 +238,32 @@ def _accept(
     return value
 
 
+def _refusal(entry: Entry) -> str:
+    said = f" It said: {entry.reply[:300].strip()}" if entry.reply.strip() else ""
+    advice = "Look over the source for what may have caused that, or try another --model."
+    if entry.reason:
+        said = f" The reason given: {entry.reason[:500]}"
+        if entry.reason.partition(":")[0] == "bio":
+            advice = (
+                "Harmless work in the life sciences, such as models of epidemics, can set off that "
+                "filter, and is then likely to do so again. Try another --model or --provider."
+            )
+    return f"The model refused to answer {entry.step}.{said}\n{advice}"
+
+
 def _next_request(
     request: Request, inputs: Mapping[str, object], entry: Entry, problems: list[str]
 ) -> Request:
-    correction = render_shared(
-        "correction", stop=entry.stop, reply=entry.reply, problems=_first(problems, _PROBLEMS_SENT)
+    correction, unquoted = (
+        render_shared(
+            "correction", stop=entry.stop, reply=reply, problems=_first(problems, _PROBLEMS_SENT)
+        )
+        for reply in (entry.reply, None)
     )
+    turns = (entry.reply.strip() if entry.stop == "complete" else "") or "...", unquoted
     attempt = request.attempt + 1
     key = request_key(request.step, inputs, attempt)
-    return replace(request, key=key, attempt=attempt, correction=correction)
+    return replace(request, key=key, attempt=attempt, correction=correction, correction_turns=turns)
 
 
 def _first(problems: list[str], count: int) -> list[str]:

@@ -2,17 +2,23 @@
 
 import re
 from codecs import BOM_UTF16_BE, BOM_UTF16_LE
+from contextlib import suppress
 from pathlib import Path
 
 from visa_agent.base.decoding import decode_text, read_text
 from visa_agent.base.errors import VisaError, WaitingForReply
 from visa_agent.base.files import MEGABYTE, read_bytes, write_atomic
+from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
+from visa_agent.llm.folding import folded, has_long_lines, unfolded
+from visa_agent.llm.keys import hide_keys
 from visa_agent.llm.provider import MAX_REPLY_BYTES, Reply, Request
 from visa_agent.llm.templates import render_shared
+from visa_agent.llm.transcript import Transcript
 
 _MAX_REQUEST_BYTES = 50 * MEGABYTE
 _REQUEST_SUFFIX = ".request.md"
+_REPLY_SUFFIX = ".reply.json"
 
 
 class ExchangeProvider:
@@ -30,7 +36,7 @@ class ExchangeProvider:
         step = request.step.removeprefix("visa-").replace("/", "-")
         stem, shown = self._find(step, request.key) or (f"{self._next_number():02d}-{step}", None)
         request_path = self._directory / f"{stem}{_REQUEST_SUFFIX}"
-        reply_path = self._directory / f"{stem}.reply.json"
+        reply_path = self._directory / f"{stem}{_REPLY_SUFFIX}"
         if shown and reply_path.exists() and reply_path.stat().st_size:
             return Reply(_read_reply(reply_path, progress), "exchange", self._model, shown=shown)
         names = [picture_file(stem, number) for number in range(1, len(request.pictures) + 1)]
@@ -42,8 +48,9 @@ class ExchangeProvider:
             number=stem.partition("-")[0],
             reply_name=reply_path.name,
             pictures=names,
+            is_folded=has_long_lines(request.text),
         )
-        write_atomic(request_path, text + "\n")
+        write_atomic(request_path, folded(text) + "\n")
         for misnamed in sorted(set(self._directory.glob(f"{stem}.*")) - {request_path, reply_path}):
             progress.warn(f"{misnamed.name} is not read. If it is the reply, rename it.")
         raise WaitingForReply(request_path, reply_path)
@@ -55,13 +62,35 @@ class ExchangeProvider:
                 text = read_text(path, _MAX_REQUEST_BYTES)
             except VisaError:
                 continue  # A damaged request is asked again under a new number.
-            if re.findall(r"<!-- request key (\w+) -->", text)[-1:] == [key]:
-                return path.name.removesuffix(_REQUEST_SUFFIX), text
+            if _key_in(text) == key:
+                return path.name.removesuffix(_REQUEST_SUFFIX), unfolded(text)
         return None
 
     def _next_number(self) -> int:
         numbered = (re.match(r"([0-9]+)-", path.name) for path in self._directory.glob("*"))
         return max((int(match[1]) for match in numbered if match), default=0) + 1
+
+
+def warn_of_edits(folder: RunFolder, progress: Progress) -> None:
+    """Point out each reply file that no longer says what the transcript took from it."""
+    entries = None
+    for path in sorted(folder.exchange.glob(f"[0-9]*{_REPLY_SUFFIX}")):
+        request = path.with_name(path.name.removesuffix(_REPLY_SUFFIX) + _REQUEST_SUFFIX)
+        with suppress(VisaError):  # Whatever needs a damaged file will report it.
+            entries = entries or Transcript(folder.transcript).entries
+            entry = entries.get(_key_in(read_text(request, _MAX_REQUEST_BYTES)))
+            if entry and entry.reply.split() != hide_keys(_read_reply(path, Progress())).split():
+                progress.warn(
+                    f"{path} is not the reply that this run took, so it is ignored: the one in "
+                    f"{folder.transcript.name} counts. To use the file, copy the whole "
+                    f"{folder.exchange.name} folder into a new folder, and run the same command "
+                    "there with -o and --provider exchange. Unchanged replies are used again."
+                )
+
+
+def _key_in(request: str) -> str:
+    keys: list[str] = re.findall(r"<!-- request key (\w+) -->", request)
+    return keys[-1] if keys else ""
 
 
 def picture_file(stem: str, number: int) -> str:

@@ -32,8 +32,8 @@ _ADVICE = {
     "whole. Run the command again; saved replies are kept.",
     Kind.BUSY: "{server} is rate-limited, overloaded or failing. Run the command again later; "
     "saved replies are kept.",
-    Kind.NO_CREDIT: "The account at {server} is out of credit or quota. Add some, or go on with "
-    "--provider exchange; saved replies are kept.",
+    Kind.NO_CREDIT: "The account at {server} is out of credit or quota, or at its spending limit. "
+    "Add credit or raise the limit, or go on with --provider exchange; saved replies are kept.",
     Kind.BAD_KEY: "{server} did not accept the API key. Set {variable} to a valid key.",
     Kind.FORBIDDEN: "{server} does not let the key in {variable} use {model!r}. Check the key's "
     "permissions, or choose another --model.",
@@ -46,14 +46,29 @@ _ADVICE = {
 }
 _REJECTED = "{server} rejected the request for {step}. Try another --model or --provider."
 
-_NO_CREDIT = re.compile("insufficient_quota|credit balance|billing_error")
+_NO_CREDIT = re.compile(
+    "insufficient[ _](quota|balance|credit|funds)|credit balance|billing[ _](error|hard)"
+    "|api usage limit|spend(ing)?[ _](limit|cap)|key limit exceeded|budget (has been )?exceeded"
+)
+_BAD_KEY = re.compile(
+    "(valid|incorrect|missing)[ _](x-)?api[ _-]?key|authentication_error"
+    "|api[ _]?key[ _](is )?(invalid|not valid|not found|expired)"
+)
 _TOO_LONG = re.compile(
     "context[ _](length|window|size|limit)|(prompt|input) is too long|request_too_large"
 )
 _UNKNOWN_MODEL = re.compile("model_not_found|(invalid|unknown) model|not a valid model")
 _NO_PICTURES = re.compile("image[ _](input|url)|support(s|ed)? (image|vision)|multi-?modal|mmproj")
 _SCHEMA = re.compile("schema|grammar|response_format|output_config|output format|structured output")
-_REPLY_LIMIT = re.compile("max_(completion_)?tokens|in the completion")
+_REPLY_LIMIT = re.compile(
+    "max_(completion_|new_|output_)?tokens|(in|for) the (completion|output)"
+    "|(output|completion) tokens|can only afford"
+)
+_MOST_ALLOWED = re.compile(r"(?:can only afford|supports at most|max_tokens: \d+ >) (\d{1,9})")
+_WINDOW = re.compile(r"maximum context length is (\d{1,9})")
+# Not vLLM's "a total of at least", which is only where it stopped counting.
+_TOTAL = re.compile(r"(?:requested|requested about|a total of) (\d{1,9}) tokens")
+_SPARE_TOKENS = 200
 
 
 class Fault(Exception):
@@ -63,10 +78,20 @@ class Fault(Exception):
         self.detail = " ".join(hide_keys(detail).split())[:_LONGEST_DETAIL]
         self.retry_after = retry_after
 
-    @property
-    def blames_reply_limit(self) -> bool:
-        rejected = self.kind in (Kind.TOO_LONG, Kind.REJECTED)
-        return rejected and bool(_REPLY_LIMIT.search(self.detail))
+    def lower_reply_limit(self, limit: int) -> int | None:
+        """If the limit is to blame, one to try instead: what the server says fits, or else half."""
+        said = self.detail.lower()
+        if self.kind not in (Kind.TOO_LONG, Kind.REJECTED, Kind.NO_CREDIT):
+            return None
+        if not _REPLY_LIMIT.search(said):
+            return None
+        window, total = _WINDOW.search(said), _TOTAL.search(said)
+        fits = limit
+        if most := _MOST_ALLOWED.search(said):
+            fits = int(most[1])
+        elif window and total and int(total[1]) > int(window[1]):
+            fits = limit - (int(total[1]) - int(window[1])) - _SPARE_TOKENS
+        return fits if fits < limit else limit // 2
 
     def explain(self, **facts: object) -> str:
         text = _ADVICE.get(self.kind, _REJECTED).format(**facts)
@@ -85,7 +110,7 @@ def fault_from_response(status: int, body: object, headers: Mapping[str, str]) -
 def _classify(status: int, body: str) -> Kind:
     if status == 402 or _NO_CREDIT.search(body):
         return Kind.NO_CREDIT
-    if status == 401:
+    if status == 401 or (status < 429 and _BAD_KEY.search(body)):
         return Kind.BAD_KEY
     if status == 403:
         return Kind.FORBIDDEN
@@ -108,8 +133,14 @@ def _classify(status: int, body: str) -> Kind:
 
 
 def _message(body: object) -> str:
-    while isinstance(body, dict) and (inner := body.get("error") or body.get("message")):
-        body = inner
+    """Gemini puts its error in a list, and OpenRouter quotes the one that it was given."""
+    if isinstance(body, list) and body:
+        return _message(body[0])
+    if isinstance(body, dict):
+        metadata = body.get("metadata")
+        quoted = metadata.get("raw") if isinstance(metadata, dict) else None
+        if inner := body.get("error") or quoted or body.get("message"):
+            return _message(inner)
     return str(body or "no message")
 
 

@@ -3,11 +3,16 @@
 Chat rather than Responses, because it is where local servers enforce a schema.
 """
 
+import re
 from collections.abc import Iterable
 
 import openai
 from openai.types import CompletionUsage
-from openai.types.chat import ChatCompletionChunk, ChatCompletionContentPartParam
+from openai.types.chat import (
+    ChatCompletionChunk,
+    ChatCompletionContentPartParam,
+    ChatCompletionMessageParam,
+)
 from openai.types.shared_params import ResponseFormatJSONSchema
 
 from visa_agent.base.files import digest
@@ -17,23 +22,34 @@ from visa_agent.llm.schema import Schema
 from visa_agent.llm.vendor import StreamedText, VendorProvider, encoded_pictures, reading_stream
 
 _STOPS: dict[str, Stop] = {"length": "truncated", "content_filter": "refused"}
+_WANTS_NEW_NAME = re.compile(r"\bmax_tokens\W+is not supported|use \W?max_completion_tokens", re.I)
 
 
 class OpenAIProvider(VendorProvider):
     name = "openai"
+    _wants_new_name = False
 
     def _stream(self, request: Request, schema: Schema | None, max_tokens: int) -> Reply:
+        """Ollama reads only `max_tokens`, which OpenAI's models refuse, even through a gateway."""
+        if self._base_url and not self._wants_new_name:
+            try:
+                return self._call(request, schema, max_tokens, new_name=False)
+            except Fault as fault:
+                if not _WANTS_NEW_NAME.search(fault.detail):
+                    raise
+                self._wants_new_name = True
+        return self._call(request, schema, max_tokens, new_name=True)
+
+    def _call(self, request: Request, schema: Schema | None, limit: int, new_name: bool) -> Reply:
         client = openai.OpenAI(api_key=self._key, base_url=self._base_url, max_retries=0)
         try:
             with (
                 client,
                 client.chat.completions.create(
                     model=self.model,
-                    messages=[
-                        {"role": "system", "content": request.system},
-                        {"role": "user", "content": _content(request)},
-                    ],
-                    max_completion_tokens=max_tokens,
+                    messages=_messages(request),
+                    max_completion_tokens=limit if new_name else openai.omit,
+                    max_tokens=openai.omit if new_name else limit,
                     response_format=_strict_format(schema) if schema else openai.omit,
                     # Other servers may reject a parameter that they do not know.
                     prompt_cache_key=openai.omit if self._base_url else digest(request.system)[:32],
@@ -70,14 +86,25 @@ class OpenAIProvider(VendorProvider):
         return Reply(str(refusal) or str(text), self.name, served, stop, _usage(usage))
 
 
+def _messages(request: Request) -> list[ChatCompletionMessageParam]:
+    """The cache matches whole messages, and some chat templates need the roles to alternate."""
+    messages: list[ChatCompletionMessageParam] = [
+        {"role": "system", "content": request.system},
+        {"role": "user", "content": _content(request)},
+    ]
+    if request.correction_turns:
+        theirs, ours = request.correction_turns
+        messages += [{"role": "assistant", "content": theirs}, {"role": "user", "content": ours}]
+    return messages
+
+
 def _content(request: Request) -> str | list[ChatCompletionContentPartParam]:
     """Plain text where it will do, as not every server takes a list of parts."""
-    text = f"{request.user}\n\n{request.correction}".rstrip()
     parts: list[ChatCompletionContentPartParam] = []
     for label, data in encoded_pictures(request):
         parts.append({"type": "text", "text": label})
         parts.append({"type": "image_url", "image_url": {"url": f"data:image/png;base64,{data}"}})
-    return [*parts, {"type": "text", "text": text}] if parts else text
+    return [*parts, {"type": "text", "text": request.user}] if parts else request.user
 
 
 def _strict_format(schema: Schema) -> ResponseFormatJSONSchema:

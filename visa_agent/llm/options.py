@@ -5,16 +5,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.llm.conversation import Conversation
-from visa_agent.llm.exchange import ExchangeProvider
+from visa_agent.llm.exchange import ExchangeProvider, warn_of_edits
 from visa_agent.llm.keys import KEY_VARIABLES, find_key
 from visa_agent.llm.provider import NobodyToAsk, Provider, Reply, Request
 from visa_agent.llm.replay import ReplayProvider
+
+if TYPE_CHECKING:
+    from visa_agent.llm.vendor import VendorProvider
 
 PROVIDERS = ("anthropic", "openai", "exchange", "replay")
 DEFAULT_MODELS = {"anthropic": "claude-opus-5-5", "openai": "gpt-6.2-sol"}
@@ -39,6 +43,7 @@ class ProviderOptions:
     transcript: Path | None = None
     max_tokens: int | None = None
     """The budget to give `Conversation`."""
+    max_reply_tokens: int | None = None
 
 
 class _Nobody:
@@ -48,13 +53,11 @@ class _Nobody:
 
 def open_provider(options: ProviderOptions, folder: RunFolder) -> Provider:
     """Check the options and make their provider. Nothing is written and nothing is contacted."""
-    name = options.provider or _implied_provider(options)
-    if name not in PROVIDERS:
-        raise VisaError(f"There is no provider {name!r}. Choose one of {', '.join(PROVIDERS)}.")
+    name = provider_name(options)
     if options.transcript and name != "replay":
         raise VisaError(f"--transcript is for --provider replay, not {name}. Drop one of them.")
     if name in KEY_VARIABLES:
-        return _open_vendor(name, options)
+        return open_vendor(name, options)
     if options.base_url:
         raise VisaError(f"--base-url is for openai or anthropic, not {name}. Drop one of them.")
     if name == "exchange":
@@ -75,6 +78,7 @@ def conversing(
     chosen = options.provider or options.transcript or options.base_url
     absent = optional and not chosen and not any(map(find_key, KEY_VARIABLES))
     provider = _Nobody() if absent else open_provider(options, folder)
+    warn_of_edits(folder, progress)
     conversation = Conversation(provider, folder, progress, token_budget=options.max_tokens)
     try:
         yield conversation
@@ -86,6 +90,13 @@ def conversing(
 def saved_replies(folder: RunFolder, progress: Progress) -> Conversation:
     """A conversation that asks nobody, whatever keys are set."""
     return Conversation(_Nobody(), folder, progress)
+
+
+def provider_name(options: ProviderOptions) -> str:
+    name = options.provider or _implied_provider(options)
+    if name not in PROVIDERS:
+        raise VisaError(f"There is no provider {name!r}. Choose one of {', '.join(PROVIDERS)}.")
+    return name
 
 
 def _implied_provider(options: ProviderOptions) -> str:
@@ -101,7 +112,7 @@ def _implied_provider(options: ProviderOptions) -> str:
     return keyed[0]
 
 
-def _open_vendor(vendor: str, options: ProviderOptions) -> Provider:
+def open_vendor(vendor: str, options: ProviderOptions) -> "VendorProvider":
     base_url = options.base_url or os.environ.get(f"{vendor.upper()}_BASE_URL")
     key = find_key(vendor)
     if base_url:
@@ -114,10 +125,10 @@ def _open_vendor(vendor: str, options: ProviderOptions) -> Provider:
     if vendor == "anthropic":
         from visa_agent.llm.anthropic_provider import AnthropicProvider
 
-        return AnthropicProvider(model, key, base_url)
+        return AnthropicProvider(model, key, base_url, options.max_reply_tokens)
     from visa_agent.llm.openai_provider import OpenAIProvider
 
-    return OpenAIProvider(model, key, base_url)
+    return OpenAIProvider(model, key, base_url, options.max_reply_tokens)
 
 
 def _check_url(url: str) -> None:

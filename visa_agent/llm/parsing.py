@@ -3,10 +3,12 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
+
+from visa_agent.llm.backslashes import swallowed_backslash
 
 if TYPE_CHECKING:
     from jsonschema import ValidationError as SchemaError
@@ -15,14 +17,12 @@ T = TypeVar("T", bound=BaseModel)
 
 MAX_DEPTH = 64
 _LONGEST_MESSAGE = 400
-_THINKING = re.compile(r"\A\s*<think>.*?</think>", re.DOTALL)
+_THINKING_TAG = re.compile(r"<(/?)(?:think|thinking|thought|reasoning)>|\[(/?)THINK\]")
+_QUOTE = re.compile(r'\\.|(")')
+_MOST_TAGS = 100
 _FENCED_OBJECT = re.compile(r"^[ \t]*(?:```+|~~~+)[ \t]*(?:json\w?)?\s*(?=\{)", re.M | re.I)
 # The start of an object, even one with wrongly quoted names, but not of a LaTeX group.
 _OBJECT = re.compile(r"""\{\s*["'“]|(?<![$\\_^])\{\s*\w+\s*:""")
-# "\beta", "\frac", "\rho" and "\theta" are valid JSON, but never mean what they decode to.
-_SWALLOWED_BACKSLASH = re.compile(
-    r"[\x00\x08\f]|\r(?!\n)|(?<![\n\t])\t(?:heta|au|imes|ilde|ext[a-z]{0,2}\{)"
-)
 
 
 class UnusableReply(Exception):
@@ -34,8 +34,9 @@ class UnusableReply(Exception):
 def parse_reply(text: str, reply_type: type[T], schema: dict[str, Any]) -> T:
     from jsonschema import Draft202012Validator
 
-    value = _read_json(text)
-    errors = Draft202012Validator(schema).iter_errors(value)
+    validator = Draft202012Validator(schema)
+    value = _read_json(text, validator.is_valid)
+    errors = validator.iter_errors(value)
     if problems := [problem for error in errors for problem in _explain(error)]:
         raise UnusableReply(list(dict.fromkeys(problems)))
     try:
@@ -45,9 +46,9 @@ def parse_reply(text: str, reply_type: type[T], schema: dict[str, Any]) -> T:
         raise UnusableReply([_problem(fault["loc"], fault["msg"]) for fault in faults]) from None
 
 
-def _read_json(text: str) -> Any:
+def _read_json(text: str, fits: Callable[[Any], bool]) -> Any:
     try:
-        value = _find_json(_THINKING.sub("", text.lstrip("\ufeff")).strip())
+        value = _find_json(_after_thinking(text.lstrip("\ufeff").strip()), fits)
     except json.JSONDecodeError as error:
         near = error.doc[max(error.pos - 40, 0) : error.pos + 40]
         raise UnusableReply([f"The reply is not valid JSON: {error}, near {near!r}."]) from None
@@ -60,14 +61,32 @@ def _read_json(text: str) -> Any:
     return value
 
 
-def _find_json(text: str) -> Any:
+def _after_thinking(text: str) -> str:
+    """Many chat templates open the thinking themselves, so the reply has only its closing tag."""
+    for tag in reversed(list(_THINKING_TAG.finditer(text))[-_MOST_TAGS:]):
+        if "/" not in tag[0]:
+            if tag.start() == 0:
+                return ""
+            continue
+        before, after = text[: tag.start()].rpartition("\n")[2], text[tag.end() :]
+        # A JSON string has no line break, so one that holds the tag opens and closes on its line.
+        if not (_has_open_quote(before) and _has_open_quote(after.partition("\n")[0])):
+            return after.strip()
+    return text
+
+
+def _has_open_quote(text: str) -> bool:
+    return _QUOTE.findall(text).count('"') % 2 == 1
+
+
+def _find_json(text: str, fits: Callable[[Any], bool]) -> Any:
     """The reply's JSON, bare, fenced or amid prose; of several objects, the longest."""
     decoder = json.JSONDecoder(object_pairs_hook=_without_repeats)
     if re.match(r"\[\s*[]{]", text) and text.endswith("]"):
         return decoder.decode(text)
     fenced = not text.startswith("{") and _FENCED_OBJECT.search(text)
     start = 0 if text.startswith("{") else _next_object(text, 0, bool(fenced))
-    longest, found = 0, None
+    longest, found, has_rival = 0, None, False
     while start is not None:
         try:
             value, end = decoder.raw_decode(text, start)
@@ -77,10 +96,14 @@ def _find_json(text: str) -> Any:
                 raise
             break
         if end - start >= longest:
-            longest, found = end - start, value
+            longest, found, has_rival = end - start, value, False
+        elif value and value != found and fits(value):
+            has_rival = True
         start = _next_object(text, end, bool(fenced))
     if found is None:
         raise UnusableReply(["The reply holds no JSON object."])
+    if has_rival:  # A draft and then the answer, or the answer and then an example?
+        raise UnusableReply(["The reply holds two JSON objects that could be it. Send only one."])
     return found
 
 
@@ -107,9 +130,10 @@ def _unusable_values(value: Any, path: tuple[str | int, ...]) -> Iterator[str]:
             yield from _unusable_values(member, (*path, name))
     elif isinstance(value, float) and not math.isfinite(value):
         yield _problem(path, "a number must be finite")
-    elif isinstance(value, str) and (control := _SWALLOWED_BACKSLASH.search(value)):
-        escape = json.dumps(control[0][0]).strip('"')
-        yield _problem(path, f"holds the control character {escape}; double each backslash")
+    elif isinstance(value, str) and (control := swallowed_backslash(value)):
+        escape, command = (json.dumps(part).strip('"') for part in (control[0], control))
+        place = f" in {command}" * (command != escape)
+        yield _problem(path, f"holds the control character {escape}{place}; double each backslash")
 
 
 def _explain(error: "SchemaError") -> Iterator[str]:

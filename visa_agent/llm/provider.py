@@ -37,8 +37,11 @@ class Request:
     correction: str = ""
     """After an unusable reply, that reply and what was wrong with it."""
     max_reply_tokens: int | None = None
+    """What the token budget leaves for the reply."""
     pictures: tuple[bytes, ...] = ()
     """PNG files, which the text speaks of by their numbers, from 1."""
+    correction_turns: tuple[str, str] | None = None
+    """The correction as two turns of a chat: the model's, and ours."""
 
     @property
     def text(self) -> str:
@@ -62,6 +65,8 @@ class Reply:
     usage: Usage | None = None
     shown: str | None = None
     """What the model was given, where that is not `Request.text`."""
+    reason: str | None = None
+    """For a refusal, the vendor's category and explanation."""
 
 
 class Provider(Protocol):

@@ -17,6 +17,8 @@ LIMITS = {
         "enum values": 1000,
     },
 }
+# Anthropic does not state its limit on a grammar's size. Users have met it from 3,600 bytes up.
+MOST_BYTES = {"anthropic": 3_500}
 _ENFORCEABLE = frozenset(
     {"type", "properties", "required", "additionalProperties", "items", "anyOf", "enum"}
     | {"description", "$defs", "$ref"}
@@ -33,8 +35,15 @@ def vendor_schema(schema: Schema, vendor: str) -> Schema:
     narrowed = _rewrite(schema, _narrow)
     if _measure(narrowed)["optional properties"] > LIMITS[vendor]["optional properties"]:
         # Spelling out a default is always a valid reply, and costs no union as `null` would.
-        return _rewrite(narrowed, _require_all)
-    return narrowed
+        narrowed = _rewrite(narrowed, _require_all)
+    # Descriptions count towards the size, and the prompt has them anyway.
+    return _rewrite(narrowed, _undescribed) if is_too_large(narrowed, vendor) else narrowed
+
+
+def is_too_large(sent: Schema, vendor: str) -> bool:
+    return (
+        vendor in MOST_BYTES and len(json.dumps(sent, separators=(",", ":"))) > MOST_BYTES[vendor]
+    )
 
 
 def limit_violations(schema: Schema, vendor: str) -> list[str]:
@@ -93,6 +102,10 @@ def _narrow(node: Schema) -> Schema:
         note = json.dumps(moved, ensure_ascii=False)
         node["description"] = f"{node.get('description', '')} {note}".strip()
     return node
+
+
+def _undescribed(node: Schema) -> Schema:
+    return {keyword: value for keyword, value in node.items() if keyword != "description"}
 
 
 def _require_all(node: Schema) -> Schema:

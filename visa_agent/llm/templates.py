@@ -10,6 +10,7 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Undefined
 
 from visa_agent.base.bundled import bundled
+from visa_agent.llm.folding import json_in_lines
 
 # Extending the prompt, rather than calling its blocks, keeps its top-level `set`s and imports.
 _BLOCK_FINDER = (
@@ -59,7 +60,7 @@ def _to_json(value: object, indent: int | None = None) -> str:
     """Jinja's own filter escapes for HTML and sorts keys, which only hinders a reader."""
     if isinstance(value, Undefined):
         return str(value)
-    return json.dumps(value, indent=indent, ensure_ascii=False)
+    return json.dumps(value, indent=indent, ensure_ascii=False) if indent else json_in_lines(value)
 
 
 @cache

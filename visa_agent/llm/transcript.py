@@ -28,9 +28,12 @@ class Entry(BaseModel, frozen=True):
     tokens: Usage | None
     request: str
     reply: str
+    reason: str | None = None
 
     def as_reply(self) -> Reply:
-        return Reply(self.reply, self.provider, self.model, self.stop, self.tokens, self.request)
+        return Reply(
+            self.reply, self.provider, self.model, self.stop, self.tokens, self.request, self.reason
+        )
 
 
 class Transcript:
@@ -47,7 +50,7 @@ class Transcript:
                 self._load(line.strip(), f"{path}, line {number},")
 
     def add(self, entry: Entry) -> None:
-        self._append(entry.model_dump(mode="json"))
+        self._append(entry.model_dump(mode="json", exclude=None if entry.reason else {"reason"}))
         self.entries[entry.key] = entry
 
     def pass_over(self, key: str) -> None:

@@ -13,13 +13,13 @@ from urllib.parse import urlsplit
 import httpx2
 from tenacity import RetryCallState, Retrying, retry_if_exception, wait_exponential_jitter
 
+from visa_agent.base.defaults import REPLY_TOKENS
 from visa_agent.base.progress import Progress
 from visa_agent.llm.faults import Fault, Kind
 from visa_agent.llm.keys import KEY_VARIABLES
 from visa_agent.llm.provider import MAX_REPLY_BYTES, CannotSee, ProviderError, Reply, Request
-from visa_agent.llm.schema import Schema, limit_violations, vendor_schema
+from visa_agent.llm.schema import Schema, is_too_large, limit_violations, vendor_schema
 
-REPLY_TOKENS = 64_000
 LONGEST_WAIT_SECONDS = 300
 # A broken stream is paid for and a refused connection seldom mends, so both get fewer tries.
 TRIES = {Kind.BUSY: 6, Kind.ENDED_EARLY: 3, Kind.UNREACHABLE: 3}
@@ -32,22 +32,25 @@ _BACKOFF = wait_exponential_jitter(max=30)
 class VendorProvider(ABC):
     name: ClassVar[str]
 
-    def __init__(self, model: str, key: str | None, base_url: str | None) -> None:
+    def __init__(
+        self, model: str, key: str | None, base_url: str | None, reply_limit: int | None = None
+    ) -> None:
         self.model = model
         self._base_url = base_url
         # Given no key at all, an SDK would go looking for other credentials on the machine.
         self._key = key or "none"
         self._rejected_schemas: list[Schema] = []
-        self._reply_limit = REPLY_TOKENS
+        self._reply_limit = reply_limit or REPLY_TOKENS
 
     @abstractmethod
     def _stream(self, request: Request, schema: Schema | None, max_tokens: int) -> Reply:
         """Make one streamed call with the SDK's own retries off, or raise `Fault`."""
 
     def complete(self, request: Request, progress: Progress) -> Reply:
+        limit = min(self._reply_limit, request.max_reply_tokens or self._reply_limit)
+        lowered_by = None
         while True:
-            schema = self._enforceable(request.schema)
-            limit = min(self._reply_limit, request.max_reply_tokens or REPLY_TOKENS)
+            schema = self.enforceable(request.schema)
             try:
                 reply = self._retrying(progress)(self._stream, request, schema, limit)
             except Fault as fault:
@@ -57,8 +60,11 @@ class VendorProvider(ABC):
                         f"{self._server} will not enforce the schema of {request.step}, so it goes "
                         "in the prompt alone. Replies are checked all the same."
                     )
-                elif fault.blames_reply_limit and limit // 2 >= _FEWEST_REPLY_TOKENS:
-                    self._reply_limit = limit // 2
+                elif (lower := fault.lower_reply_limit(limit) or 0) >= _FEWEST_REPLY_TOKENS:
+                    limit, lowered_by = lower, fault
+                    # The model's own limit lasts. The room in its context varies by request.
+                    if fault.kind is Kind.REJECTED:
+                        self._reply_limit = limit
                 elif request.pictures and fault.kind in (Kind.REJECTED, Kind.TOO_LONG):
                     cause = (
                         f"{self._server} did not take pictures for {self.model} ({fault.detail})."
@@ -68,6 +74,11 @@ class VendorProvider(ABC):
                 else:
                     raise ProviderError(self._explain(fault, request)) from None
             else:
+                if lowered_by and reply.stop == "truncated":
+                    progress.warn(
+                        f"{self._server} allowed this reply only {limit:,} tokens "
+                        f"({lowered_by.detail})."
+                    )
                 self._warn_if_input_was_cut(request, reply, progress)
                 return reply
 
@@ -81,10 +92,12 @@ class VendorProvider(ABC):
         host = urlsplit(self._base_url or "").netloc.rpartition("@")[2]
         return f"The server at {host}" if host else f"The {self.name} API"
 
-    def _enforceable(self, schema: Schema) -> Schema | None:
+    def enforceable(self, schema: Schema) -> Schema | None:
+        """The form in which the server is asked to enforce it, unless that would be in vain."""
         if schema in self._rejected_schemas or limit_violations(schema, self.name):
             return None
-        return vendor_schema(schema, self.name)
+        sent = vendor_schema(schema, self.name)
+        return None if is_too_large(sent, self.name) else sent
 
     def _retrying(self, progress: Progress) -> Retrying:
         def announce(state: RetryCallState) -> None:

@@ -1,13 +1,28 @@
 """Runs the server, with standard output kept for the protocol from the very start."""
 
+import asyncio
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
+from socket import socket
+
+import anyio
 
 from visa_agent.base.errors import VisaError
 from visa_agent.mcp_server.jobs import Jobs
+
+
+class _Loop(asyncio.SelectorEventLoop):
+    """Threads wake it by `write`: Codex's sandbox denies `send`, and asyncio then sleeps on."""
+
+    _csock: socket | None
+
+    def _write_to_self(self) -> None:
+        if waker := self._csock:
+            with suppress(OSError):
+                os.write(waker.fileno(), b"\0")
 
 
 def serve(workspace: Path | None, patience: float) -> None:
@@ -22,7 +37,8 @@ def serve(workspace: Path | None, patience: float) -> None:
     if reconfigure := getattr(sys.stdout, "reconfigure", None):
         reconfigure(write_through=True, line_buffering=True)
     try:
-        server.run()
+        options = {"loop_factory": _Loop} if sys.platform == "linux" else {}
+        anyio.run(server.run_stdio_async, backend_options=options)
     finally:
         jobs.close()
 

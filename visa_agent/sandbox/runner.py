@@ -17,7 +17,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.sandbox.job import Job, Outcome
 from visa_agent.sandbox.paths import WARDEN, always_readable
 from visa_agent.sandbox.problems import describe
-from visa_agent.sandbox.warden.orders import Orders
+from visa_agent.sandbox.warden.orders import LENGTH_BYTES, STOP, Orders
 from visa_agent.sandbox.warden.usage import process_ids
 
 # The warden is imported as a package of its own: it starts faster without the rest of ours.
@@ -55,12 +55,13 @@ class Sandbox:
         return Outcome(exit_code, stdout, stderr, time.monotonic() - started, problem)
 
     def start(self, job: Job, in_turns: bool = False) -> "Warden":
-        """Set a job going. With `in_turns`, each byte sent renews its limits and reaches it."""
+        """Set a job going. With `in_turns`, each `NEXT_TURN` renews its limits and reaches it."""
         orders = _orders(job)
         orders.in_turns = in_turns
         command = [sys.executable, "-I", "-S", "-c", _START_WARDEN, str(WARDEN.parent)]
         warden = Warden(self._isolate(orders, command), self.name, job.argv[0])
-        warden.send(marshal.dumps(vars(orders)))
+        written = marshal.dumps(vars(orders))
+        warden.send(len(written).to_bytes(LENGTH_BYTES) + written)
         return warden
 
     def _isolate(self, orders: Orders, warden_command: list[str]) -> list[str]:
@@ -128,7 +129,10 @@ class Printed:
 
 
 class Warden:
-    """Our end of a warden. It ends the job when its socket closes, as it does if we are killed."""
+    """Our end of a warden. It ends the job when its socket closes, as it does if we are killed.
+
+    The socket is only written and read: Codex's sandbox denies `sendto` and `shutdown`.
+    """
 
     def __init__(self, command: list[str], backend: str, program: str) -> None:
         self._name, self._program = backend, program
@@ -160,7 +164,7 @@ class Warden:
         if self._line.fileno() < 0:
             return
         with self._process, self._line:
-            self._ask_to_stop()
+            self.send(STOP)
             self._line.settimeout(_GRACE_SECONDS)
             with suppress(OSError):
                 while chunk := self._line.recv(_CHUNK_BYTES):
@@ -172,9 +176,10 @@ class Warden:
         """Whether the job is alive and has printed nothing since it was last followed."""
         return len(self._streams.get_map()) == 3 and not self._streams.select(0)
 
-    def send(self, orders: bytes) -> None:
-        with suppress(ConnectionError):  # The report then says why the warden did not start.
-            self._line.sendall(orders)
+    def send(self, message: bytes) -> None:
+        with suppress(ConnectionError):  # The report then says why the warden is gone.
+            while message:
+                message = message[os.write(self._line.fileno(), message) :]
 
     def follow(
         self,
@@ -199,7 +204,7 @@ class Warden:
                 return reason or "time"
             if cancel and cancel.is_set() and not (reason or done):
                 reason = "cancelled"
-                self._ask_to_stop()
+                self.send(STOP)
         return reason
 
     def report(self, stderr: str) -> tuple[int, str | None]:
@@ -218,10 +223,6 @@ class Warden:
             return -signal.SIGKILL, "lost", None
         last_line = stderr.strip().rpartition("\n")[2].rstrip(".")
         return self._process.returncode, None, last_line or "its warden process ended early"
-
-    def _ask_to_stop(self) -> None:
-        with suppress(OSError):
-            self._line.shutdown(socket.SHUT_WR)
 
     def _kill_session(self) -> None:
         """Clear up after a warden that died. It is not yet reaped, so its id is still ours."""

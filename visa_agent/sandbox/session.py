@@ -12,6 +12,7 @@ from visa_agent.sandbox.job import Job, Outcome
 from visa_agent.sandbox.problems import describe
 from visa_agent.sandbox.runner import Printed, Sandbox, Warden
 from visa_agent.sandbox.scratch import scratch_folder
+from visa_agent.sandbox.warden.orders import NEXT_TURN
 from visa_agent.sandbox.warden.usage import Unmeasurable, folder_bytes
 
 _TURN_ENDED = re.compile(r"(.*)\x1eturn ended (-?\d{1,3})", re.DOTALL)
@@ -101,7 +102,7 @@ class Session:
     def _begin(self, request: bytes) -> Warden:
         if self._warden is not None:
             self._post(request)
-            self._warden.send(b".")
+            self._warden.send(NEXT_TURN)
             return self._warden
         self.scratch = self._held.enter_context(scratch_folder())
         tray = self._held.enter_context(scratch_folder())

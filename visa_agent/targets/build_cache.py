@@ -55,7 +55,9 @@ def _root() -> Path:
     with suppress(OSError, RuntimeError):
         root = (given if given.is_absolute() else Path.home() / ".cache") / "visa-agent" / "builds"
         root.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if root.stat().st_uid == os.getuid() and os.access(root, os.W_OK):
+        if root.stat().st_uid == os.getuid():
+            # Tried for real: an assistant's sandbox can forbid what the permissions allow.
+            tempfile.TemporaryFile(dir=root).close()
             return root.resolve()
     return Path(_stand_in().name).resolve()
 

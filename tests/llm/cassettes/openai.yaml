@@ -1,13 +1,13 @@
 interactions:
 - request:
     body: '{"model":"test-model","stream":true,"messages":[{"role":"system","content":"Count
-      the wolves."},{"role":"user","content":"Two wolves."}],"max_completion_tokens":64000,"response_format":{"type":"json_schema","json_schema":{"name":"reply","schema":{"properties":{"wolves":{"type":"integer","description":"{\"minimum\":
+      the wolves."},{"role":"user","content":"Two wolves."}],"max_tokens":64000,"response_format":{"type":"json_schema","json_schema":{"name":"reply","schema":{"properties":{"wolves":{"type":"integer","description":"{\"minimum\":
       0}"},"note":{"type":"string","description":"{\"default\": \"\"}"}},"required":["wolves","note"],"type":"object","additionalProperties":false},"strict":true}},"stream_options":{"include_usage":true}}'
     headers:
       content-type:
       - application/json
     method: POST
-    uri: http://127.0.0.1:40217/v1/chat/completions
+    uri: http://127.0.0.1:42569/v1/chat/completions
   response:
     body:
       string: '{"error": {"message": "Slow down", "type": "rate_limit_error", "param":
@@ -22,13 +22,13 @@ interactions:
       message: Too Many Requests
 - request:
     body: '{"model":"test-model","stream":true,"messages":[{"role":"system","content":"Count
-      the wolves."},{"role":"user","content":"Two wolves."}],"max_completion_tokens":64000,"response_format":{"type":"json_schema","json_schema":{"name":"reply","schema":{"properties":{"wolves":{"type":"integer","description":"{\"minimum\":
+      the wolves."},{"role":"user","content":"Two wolves."}],"max_tokens":64000,"response_format":{"type":"json_schema","json_schema":{"name":"reply","schema":{"properties":{"wolves":{"type":"integer","description":"{\"minimum\":
       0}"},"note":{"type":"string","description":"{\"default\": \"\"}"}},"required":["wolves","note"],"type":"object","additionalProperties":false},"strict":true}},"stream_options":{"include_usage":true}}'
     headers:
       content-type:
       - application/json
     method: POST
-    uri: http://127.0.0.1:40217/v1/chat/completions
+    uri: http://127.0.0.1:42569/v1/chat/completions
   response:
     body:
       string: 'data: {"id": "chatcmpl-1", "object": "chat.completion.chunk", "created":

@@ -19,13 +19,15 @@ class StartError(Exception):
 
 def launch(orders: Orders, stdin: int | None) -> tuple[int, int | None]:
     """The process's id, which is also its group's, and the descriptor its requests come on."""
+    if orders.landlock_abi:
+        _hold_open([*orders.readable, orders.scratch])
     ours, theirs = _socket.socketpair()
     pid = os.fork()
     if pid == 0:
         try:
             _become_job(orders, theirs, stdin)
         except Exception as error:
-            theirs.sendall(str(getattr(error, "strerror", None) or error).encode())
+            os.write(theirs.fileno(), str(getattr(error, "strerror", None) or error).encode())
         finally:
             os._exit(127)
     theirs.close()
@@ -41,6 +43,12 @@ def launch(orders: Orders, stdin: int | None) -> tuple[int, int | None]:
         else:
             ours.close()
             return pid, listener
+
+
+def _hold_open(paths: list[str]) -> None:
+    """A rule names an inode, and 9p (WSL's /mnt/c) keeps a path's inode only while it is open."""
+    for path in paths:
+        os.open(path, os.O_PATH)
 
 
 def _become_job(orders: Orders, warden: _socket.socket, stdin: int | None) -> None:

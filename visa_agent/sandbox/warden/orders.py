@@ -1,6 +1,9 @@
-"""What the warden is told. It travels as a marshalled dictionary on standard input."""
+"""What the warden is told. On standard input come a length, a marshalled dictionary, and words."""
 
 from types import SimpleNamespace
+
+LENGTH_BYTES = 4
+NEXT_TURN, STOP = b".", b"!"
 
 
 class Orders(SimpleNamespace):

@@ -10,7 +10,7 @@ import time
 
 from . import usage
 from .launch import StartError, launch
-from .orders import Orders
+from .orders import LENGTH_BYTES, NEXT_TURN, Orders
 
 _LINE = 0
 _SAMPLE_SECONDS = 0.05
@@ -19,8 +19,7 @@ _LONGEST_PAUSE = 0.5
 
 
 def main() -> None:
-    with open(_LINE, "rb", closefd=False) as line:
-        orders = Orders(**marshal.load(line))
+    orders = Orders(**marshal.loads(_receive(int.from_bytes(_receive(LENGTH_BYTES)))))
     report: tuple[int, str | None, str | None]
     try:
         report = (*_Watch(orders).run(), None)
@@ -30,6 +29,14 @@ def main() -> None:
         os.write(_LINE, marshal.dumps(report))
     finally:
         os._exit(0)
+
+
+def _receive(count: int) -> bytes:
+    """Unbuffered, so that a word sent just after the orders is still there to be polled."""
+    received = b""
+    while len(received) < count and (chunk := os.read(_LINE, count - len(received))):
+        received += chunk
+    return received
 
 
 class _Watch:
@@ -89,7 +96,7 @@ class _Watch:
 
     def _next_turn(self) -> str | None:
         """Renew the limits and tell the job, unless more is left of it than its first thread."""
-        if self._turns is None or not os.read(_LINE, 1):
+        if self._turns is None or os.read(_LINE, 1) != NEXT_TURN:
             return "cancelled"
         before = self._childrens_faults
         spent, self._childrens_faults = usage.tally(self._pid)
