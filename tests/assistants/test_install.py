@@ -275,3 +275,15 @@ def test_skills_installed_from_the_wheel_are_valid(project, tmp_path):
             part.partition(")")[0] for part in (skill / "SKILL.md").read_text().split("](")[1:]
         ]
         assert links and all((skill / link).exists() for link in links)
+
+
+def test_codex_gets_time_to_start_even_in_an_earlier_install(install, project, monkeypatch):
+    config = project / ".codex/config.toml"
+    with monkeypatch.context() as earlier:
+        earlier.delitem(ASSISTANTS["codex"].user.extra, "startup_timeout_sec")
+        install("codex")
+    assert "a project that you trust" in install("codex").out
+    assert entry_in(config)["startup_timeout_sec"] == 60
+    install("codex", "--remove")
+    assert not config.exists()
+    assert "trust" not in install("codex", "--user").out

@@ -30,17 +30,26 @@ class Assistant:
     skills: str = ".agents/skills"
     moved_by: str | None = None
     """The environment variable that moves its folder of personal settings."""
+    caution: str | None = None
+    """What to tell whoever installs it in a project."""
 
 
 _SHARED = Config(".mcp.json", extra=_STDIO)
-_CODEX = Config(".codex/config.toml", "mcp_servers")
+# Codex allows a server 10 s, and a first start, with nothing compiled or cached, can take longer.
+_CODEX = Config(".codex/config.toml", "mcp_servers", {"startup_timeout_sec": 60})
 _GEMINI = Config(".gemini/settings.json", comments=True)
 
 ASSISTANTS = {
     "claude": Assistant(
         (_SHARED,), Config(".claude.json", extra=_STDIO), ".claude/skills", "CLAUDE_CONFIG_DIR"
     ),
-    "codex": Assistant((_CODEX,), _CODEX, moved_by="CODEX_HOME"),
+    "codex": Assistant(
+        (_CODEX,),
+        _CODEX,
+        moved_by="CODEX_HOME",
+        caution="Codex reads .codex/config.toml only in a project that you trust. Say yes when "
+        "it asks, or install with --user.",
+    ),
     "cursor": Assistant(
         (Config(".cursor/mcp.json", extra=_STDIO, comments=True),),
         Config(".cursor/mcp.json", extra=_STDIO, comments=True, workspace="${workspaceFolder}"),

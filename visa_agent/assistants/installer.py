@@ -48,6 +48,8 @@ class Installer:
         self._sync_skills(skills, _skill_files())
         for config in configs:
             self._add_entry(config)
+        if not self._user and (caution := find_assistant(name).caution):
+            self.account.append(caution)
         self._receipt.places[self._owner(name)] = [skills, *(config.path for config in configs)]
 
     def remove(self, name: str) -> None:
@@ -146,13 +148,15 @@ class Installer:
     def _add_entry(self, config: Config) -> None:
         content, wanted = self._changes.read(config.path), self._entry(config)
         file = ConfigFile(config, self._root / config.path, content or b"")
+        earlier = self._receipt.entries.get(config.path, wanted)
         if file.entry is None:
             self._created |= {config.path} if content is None else set()
             self._created |= set() if file.has_section else {f"{config.path}#{config.section}"}
             file.add(wanted)
-        elif self._starts_us(file.entry, self._receipt.entries.get(config.path, wanted), wanted):
-            for key in ("command", "args"):
-                if file.entry[key] != wanted[key]:
+        elif self._starts_us(file.entry, earlier, wanted):
+            new_settings = [key for key in wanted if key not in earlier and key not in file.entry]
+            for key in ("command", "args", *new_settings):
+                if file.entry.get(key) != wanted[key]:
                     file.update(key, wanted[key])
         else:
             self.warnings.append(
