@@ -41,14 +41,21 @@ def parameter_spellings(model: OurModel) -> dict[str, Spellings]:
 def output_spellings(model: OurModel) -> dict[str, Spellings]:
     """An output that counts the agents of one type or state also goes by that name."""
     found = {}
+    labels = {one.name: one.label for one in model.blueprint.plan.outputs}
     for one in model.blueprint.measures:
         counts = _COUNT.fullmatch(model.measures[one.name].expression.strip())
-        names = [one.name, *filter(None, counts.groups() if counts else ())]
+        others = [labels.get(one.name), *(counts.groups() if counts else ())]
+        names = [one.name, *filter(None, others)]
         row = one.row
         found[one.name] = (
             Spellings([*names, row.indicator], row.symbol) if row else Spellings(names)
         )
     return found
+
+
+def scenario_spellings(model: OurModel) -> dict[str, Spellings]:
+    labels = {one.name: one.label for one in model.blueprint.plan.scenarios}
+    return {name: Spellings([name, labels.get(name) or name]) for name in model.blueprint.scenarios}
 
 
 def with_known_roles(reference: Reference, model: OurModel) -> Reference:
@@ -196,7 +203,7 @@ class Draft:
     def _scenarios(self, applied: list[str]) -> list[ScenarioUse]:
         ours, columns = self.model.blueprint.scenarios, self.reference.named("scenario")
         labels = [str(label) for label in self.reference.levels(columns[0])] if columns else [""]
-        matches = match_headings(labels, {name: Spellings([name]) for name in ours}, frozenset())
+        matches = match_headings(labels, scenario_spellings(self.model), frozenset())
         settings = self.reference.settings
         # Where the settings that we apply tell them apart, the labels are only names.
         distinct = len({repr([one.values.get(name) for name in applied]) for one in settings})
