@@ -94,6 +94,7 @@ def gives_slices(draw: Draws) -> list[list[int]]:
     items += items
     items.remove(9)
     items.reverse()
+    items += [[4, 5, 6][draw.integer(-3, 2)] for _ in range(9)]
     return [*cuts, items, items[::-1], [items.index(9), items.count(9)], [0, 1] * 3, -1 * [1]]
 
 

@@ -29,7 +29,7 @@ from visa_agent.targets.python.native.kinds import (
     Untranslatable,
     Value,
 )
-from visa_agent.targets.python.native.loops import as_list, gather, hints, iterate
+from visa_agent.targets.python.native.loops import as_list, c_array, gather, hints, iterate
 from visa_agent.targets.python.native.modules import Foreign, Global, Meaning
 from visa_agent.targets.python.native.writer import Ready, Scope, Writer, handles
 
@@ -187,6 +187,12 @@ def as_text(w: Writer, value: Value, form: ast.expr | None) -> Value:
 
 @handles(ast.Subscript)
 def _subscript(w: Writer, node: ast.Subscript, wanted: Kind | None) -> Value:
+    match node:
+        case ast.Subscript(ast.List([_, *_] as parts), index) if _is_plain(index, *parts):
+            # A table that is written out and read once needs no place on the heap.
+            array, item = c_array(w, [w.value(part) for part in parts])
+            listed = w.let(kinds.list_of(item), f"&(List){{{len(parts)}, 0, (char *){array}}}")
+            node = ast.Subscript(Ready(listed), index)
     holder = present(w, w.value(node.value))
     kind, index = holder.kind, node.slice
     if kind in (STR, PYTHON):
@@ -208,6 +214,10 @@ def _subscript(w: Writer, node: ast.Subscript, wanted: Kind | None) -> Value:
         else f"part_of({holder.code}, {start}, {end}"
     )
     return w.let(kind, f"{taking}, {w.unit.layout(kind.item)})", fresh=True)
+
+
+def _is_plain(*nodes: ast.expr) -> bool:
+    return not any(isinstance(node, ast.Slice | ast.Starred) for node in nodes)
 
 
 def python_index(w: Writer, index: ast.expr) -> Value:

@@ -80,10 +80,15 @@ def _over(w: Writer, source: Value, body: Body) -> None:
             raise Untranslatable(f"loops over {source.kind}")
 
 
-def _over_values(w: Writer, values: list[Value], body: Body) -> None:
-    kind, array, i = kinds.common(one.kind for one in values), w.unit.unique(""), w.unit.unique("")
+def c_array(w: Writer, values: list[Value]) -> tuple[str, Kind]:
+    kind, array = kinds.common(one.kind for one in values), w.unit.unique("")
     codes = [convert(w, one, kind).code for one in values]
     w.emit(f"{w.c(kind)} {array}[] = {{{', '.join(codes) or 0}}};")
+    return array, kind
+
+
+def _over_values(w: Writer, values: list[Value], body: Body) -> None:
+    (array, kind), i = c_array(w, values), w.unit.unique("")
     with w.braces(f"for (int {i} = 0; {i} < {len(values)}; {i}++)"):
         body(w.let(kind, f"{array}[{i}]"))
 
