@@ -6,12 +6,19 @@ from pathlib import Path
 
 import pytest
 
+from tests.codegen.test_fields_and_graphs import FIELDS, GRAPHS
+from tests.codegen.test_packs_and_histories import PACKS
+from tests.codegen.test_watches import MOTHS
 from visa_agent.base.progress import Progress
 from visa_agent.experiments.replication import Crashed, Runner
+from visa_agent.plan.model import Plan
+from visa_agent.plan.resolve import resolve
 from visa_agent.sandbox import Limits, open_sandbox
+from visa_agent.spec.binding import bind
 from visa_agent.targets import Build
+from visa_agent.targets.bodies import Body
 from visa_agent.targets.project import write_files
-from visa_agent.targets.python import compiler, engines
+from visa_agent.targets.python import TARGET, compiler, engines
 from visa_agent.targets.python.compilable import NotCompilable
 from visa_agent.targets.python.native.kinds import Untranslatable
 from visa_agent.targets.python.native.translation import translate
@@ -96,3 +103,12 @@ def test_what_cannot_be_translated_is_named_with_its_line(statement, reason):
     with pytest.raises(Untranslatable, match=reason) as refusal:
         translate({"main.py": source.encode()})
     assert refusal.value.place == "main.py:3"
+
+
+@pytest.mark.parametrize("toy", [FIELDS, GRAPHS, PACKS, MOTHS], ids=lambda toy: toy.kinds[0].name)
+def test_the_runtimes_helpers_stay_within_what_is_translated(toy):
+    blueprint, _ = resolve(Plan.model_validate(toy.plan()), bind(toy.spec()))
+    bodies = {body["function"]: Body(**body) for body in toy.bodies()["bodies"]}
+    files = TARGET.render(blueprint, bodies)
+    sources = {name: text.encode() for name, text in files.items() if name.endswith(".py")}
+    assert f"_{toy.functions[0].name.partition('.')[2]}(" in translate(sources).source
