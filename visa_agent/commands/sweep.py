@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.commands.options import Experimenting, Folder
 from visa_agent.commands.request import Account, Command, Option
-from visa_agent.commands.values import Names, StrPath, names, optional_path
+from visa_agent.commands.values import Names, StrPath, Values, assignments, names, optional_path
 
 if TYPE_CHECKING:
     from visa_agent.experiments.sweep import SweepOutcome
@@ -18,7 +18,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Sweep(Experimenting, Command["SweepOutcome"]):
-    """Run a folder's project over a grid or a Latin hypercube of parameters, to one CSV file."""
+    """Run a folder's project over many settings, for a table, plots and sensitivity indices."""
+
+    prints_json = True
 
     folder: Folder
     _: KW_ONLY
@@ -26,14 +28,35 @@ class Sweep(Experimenting, Command["SweepOutcome"]):
         Names,
         Option(
             "A parameter and its values: NAME=1,2,5 or LOW:HIGH:STEP or LOW:HIGH:xFACTOR. "
-            "With --samples, also LOW:HIGH or LOW:HIGH:log.",
+            "With --samples or --sensitivity, also LOW:HIGH or LOW:HIGH:log.",
             "NAME=VALUES",
         ),
     ] = ()
     samples: Annotated[
-        int | None, Option("Draw a Latin hypercube instead of a grid.", "COUNT", least=1)
+        int | None,
+        Option(
+            "Draw a Latin hypercube instead of a grid. With --sensitivity, the blocks of points: "
+            "by default 20 for morris and 256 for sobol.",
+            "COUNT",
+            least=1,
+        ),
     ] = None
-    design_seed: Annotated[int, Option("Decides the hypercube's points.", "N", least=0)] = 1
+    settings: Annotated[
+        StrPath | None,
+        Option("A table with a column for each parameter and a row for each point.", "FILE"),
+    ] = None
+    sensitivity: Annotated[
+        Literal["morris", "sobol"] | None,
+        Option("Find how much each varied parameter matters. morris takes far fewer runs."),
+    ] = None
+    measure: Annotated[
+        Values,
+        Option(
+            "Also sum up each run by a criterion's expression, such as peak=max(infected).",
+            "NAME=EXPRESSION",
+        ),
+    ] = ()
+    design_seed: Annotated[int, Option("Decides which points are drawn.", "N", least=0)] = 1
     series: Annotated[bool, Option("A row for each tick, not only for the last.")] = False
     csv: Annotated[
         StrPath | None,
@@ -41,13 +64,31 @@ class Sweep(Experimenting, Command["SweepOutcome"]):
     ] = None
 
     def perform(self, progress: Progress) -> SweepOutcome:
-        from visa_agent.experiments import sweep
+        from visa_agent.experiments import sweep_schedule
+        from visa_agent.experiments.sweep import run_sweep
+        from visa_agent.report.sweep_page import write_sweep_page
 
-        table = optional_path(self.csv)
-        wanted = sweep.Sweep(names(self.vary), self.samples, self.design_seed, self.series, table)
+        wanted = sweep_schedule.Sweep(
+            names(self.vary),
+            self.samples,
+            self.design_seed,
+            self.series,
+            optional_path(self.csv),
+            assignments(self.measure),
+            optional_path(self.settings),
+            self.sensitivity,
+        )
         folder = RunFolder(Path(self.folder))
-        return sweep.run_sweep(folder, wanted, self.batch(), self.place(), self.limits(), progress)
+        outcome = run_sweep(folder, wanted, self.batch(), self.place(), self.limits(), progress)
+        write_sweep_page(outcome, folder.root.resolve().name)
+        return outcome
 
     def account(self, result: SweepOutcome) -> Account:
-        files = {"csv": result.table}
-        return Account(result.summary(), not result.failed, folder=Path(self.folder), files=files)
+        files = {"csv": result.table, "page": result.page}
+        return Account(
+            result.summary(),
+            not result.failed,
+            result.to_json(),
+            folder=Path(self.folder),
+            files=files,
+        )

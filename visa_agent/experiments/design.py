@@ -1,14 +1,14 @@
-"""Which parameter values a sweep visits: a full grid, or a Latin hypercube."""
+"""Which parameter values a sweep visits: a full grid, a Latin hypercube, or a table's rows."""
 
 import csv
 import itertools
 import json
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, Protocol
 
 from visa_agent.base.errors import VisaError
 from visa_agent.runtime.errors import InputError
@@ -55,6 +55,16 @@ class Interval:
         return min(math.floor(value) if self.whole else value, self.high)
 
 
+class Design(Protocol):
+    @property
+    def axes(self) -> Sequence[Levels | Interval]: ...
+
+    @property
+    def size(self) -> int: ...
+
+    def points(self) -> Iterator[tuple[Any, ...]]: ...
+
+
 @dataclass(frozen=True)
 class Grid:
     axes: Sequence[Levels]
@@ -80,25 +90,52 @@ class Hypercube:
             yield tuple(axis.at(float(s)) for axis, s in zip(self.axes, shares, strict=True))
 
 
+@dataclass(frozen=True)
+class Listed:
+    """Parameters that vary together, each row crossed with a grid of the others."""
+
+    names: Sequence[str]
+    rows: Sequence[tuple[Any, ...]]
+    grid: Grid
+
+    @property
+    def axes(self) -> list[Levels]:
+        columns = zip(self.names, zip(*self.rows, strict=True), strict=True)
+        return [*(Levels(name, _distinct(values)) for name, values in columns), *self.grid.axes]
+
+    @property
+    def size(self) -> int:
+        return len(self.rows) * self.grid.size
+
+    def points(self) -> Iterator[tuple[Any, ...]]:
+        return ((*row, *rest) for row in self.rows for rest in self.grid.points())
+
+
 def read_design(
     assignments: Sequence[str], types: Mapping[str, str], samples: int | None, seed: int
 ) -> Grid | Hypercube:
     """Each assignment is NAME=VALUES. With `samples` the design is a hypercube."""
-    if not assignments:
-        raise VisaError(f"Name a parameter with --vary NAME=VALUES. There are: {', '.join(types)}.")
-    axes = [_axis(assignment, types) for assignment in assignments]
-    names = [axis.name for axis in axes]
+    axes = read_axes(assignments, types)
+    if samples is not None:
+        return Hypercube(axes, samples, seed)
     for axis in axes:
-        if names.count(axis.name) > 1:
-            raise VisaError(f"{axis.name} is varied twice. Give all its values in one --vary.")
-        if samples is None and isinstance(axis, Interval):
+        if isinstance(axis, Interval):
             raise VisaError(
                 f"The range of {axis.name} has no step. For a grid, write LOW:HIGH:STEP or "
                 "LOW:HIGH:xFACTOR; for a Latin hypercube, add --samples COUNT."
             )
-    if samples is None:
-        return Grid([axis for axis in axes if isinstance(axis, Levels)])
-    return Hypercube(axes, samples, seed)
+    return Grid([axis for axis in axes if isinstance(axis, Levels)])
+
+
+def read_axes(assignments: Sequence[str], types: Mapping[str, str]) -> list[Levels | Interval]:
+    if not assignments:
+        raise VisaError(f"Name a parameter with --vary NAME=VALUES. There are: {', '.join(types)}.")
+    axes = [_axis(assignment, types) for assignment in assignments]
+    names = [axis.name for axis in axes]
+    for name in names:
+        if names.count(name) > 1:
+            raise VisaError(f"{name} is varied twice. Give all its values in one --vary.")
+    return axes
 
 
 def read_settings(assignments: Sequence[str], types: Mapping[str, str]) -> dict[str, Any]:
@@ -132,7 +169,11 @@ def _listed(name: str, text: str, kind: str) -> list[str]:
 
 def _levels(name: str, texts: Sequence[str], types: Mapping[str, str]) -> Levels:
     values = (read_settings([f"{name}={text}"], types)[name] for text in texts)
-    return Levels(name, list({json.dumps(value): value for value in values}.values()))
+    return Levels(name, _distinct(values))
+
+
+def _distinct(values: Iterable[Any]) -> list[Any]:
+    return list({json.dumps(value): value for value in values}.values())
 
 
 def _range(name: str, text: str, types: Mapping[str, str]) -> Levels | Interval:

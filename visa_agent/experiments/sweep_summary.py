@@ -1,49 +1,28 @@
 """A sweep's result at a glance: for each point and scenario, how its runs ended."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
-from itertools import groupby
+import math
+from collections.abc import Sequence
+from itertools import product
 from statistics import fmean
-from typing import Any
 
 from visa_agent.base.columns import aligned
-from visa_agent.plan.own_names import Labels
-
-MAX_LINES = 40
-
-Run = tuple[tuple[Any, ...], dict[str, Any] | None]
-"""The point's values followed by the scenario, and the record unless the run failed."""
+from visa_agent.experiments.sweep_table import MOST_SUMMARISED, SweepValues
 
 
-def summarise_points(names: Sequence[str], runs: Iterable[Run], labels: Labels) -> list[str]:
-    outputs: list[str] = []
-    groups: list[tuple[tuple[Any, ...], Counter[str], dict[str, float]]] = []
-    for key, group in groupby(runs, key=lambda run: run[0]):
-        if len(groups) == MAX_LINES:
-            return []
-        endings: Counter[str] = Counter()
-        finals: dict[str, list[float]] = {}
-        for _, record in group:
-            endings[record["stopped_by"] if record else "failed"] += 1
-            for name, value in _final_numbers(record).items():
-                finals.setdefault(name, []).append(value)
-        outputs += [name for name in finals if name not in outputs]
-        groups.append((key, endings, {name: fmean(values) for name, values in finals.items()}))
-    rows = [
-        [
-            *map(str, key),
-            *(f"{means[name]:.5g}" if name in means else "-" for name in outputs),
-            ", ".join(f"{count} {ending}" for ending, count in endings.items()),
-        ]
-        for key, endings, means in groups
-    ]
-    table = aligned([[*names, "scenario", *map(labels.output, outputs), "stopped by"], *rows])
-    return ["Final values, as means over seeds:", *table]
+def summarise_points(values: SweepValues) -> list[str]:
+    schedule, names = values.schedule, values.numeric
+    if schedule.design.size * len(values.scenarios) > MOST_SUMMARISED:
+        return []
+    rows, seeds = [[*schedule.headings, "scenario", "t", *names, "stopped by"]], len(schedule.seeds)
+    columns = [values.ticks, *(values.columns[name] for name in names)]
+    for at, (point, scenario) in enumerate(product(schedule.design.points(), values.scenarios)):
+        means = [_mean(column[at * seeds : (at + 1) * seeds]) for column in columns]
+        endings = ", ".join(f"{count} {why}" for why, count in values.endings[at].items())
+        rows.append([*map(str, point), scenario, *means, endings])
+    what = "Measures and final values" if schedule.measures else "Final values"
+    return [f"{what}, as means over seeds:", *aligned(rows)]
 
 
-def _final_numbers(record: dict[str, Any] | None) -> dict[str, float]:
-    if record is None:
-        return {}
-    finals = {name: one["values"][-1] for name, one in record["series"].items() if one["values"]}
-    numbers = {name: value for name, value in finals.items() if isinstance(value, int | float)}
-    return {"t": record["steps"], **numbers}
+def _mean(values: Sequence[float]) -> str:
+    defined = [value for value in values if not math.isnan(value)]
+    return f"{fmean(defined):.5g}" if defined else "-"

@@ -66,14 +66,20 @@ def frame(
     drawing: Drawing, xs: Iterable[float], ys: Iterable[float], label: str, margin: float = 0.05
 ) -> tuple[Scale, Scale]:
     """Both axes, below the title and the key."""
-    y = Scale.around(ys, drawing.height - 38, 46)
-    left = max((text_width(text, 11) for _, text in y.ticks(6)), default=0) + 14
+    y, left = vertical_axis(drawing, ys)
     x = Scale.around(xs, left, drawing.width - 22, margin)
-    for value, text in y.ticks(6):
-        drawing.add(Path([(x.start, y(value)), (x.end, y(value))], WASH))
-        drawing.add(Text((left - 6, y(value) + 4), text, "end", MUTED, 11))
     horizontal_axis(drawing, x, y.end, y.start, label)
     return x, y
+
+
+def vertical_axis(drawing: Drawing, ys: Iterable[float]) -> tuple[Scale, float]:
+    """With the left edge of the room that its labels leave."""
+    y = Scale.around(ys, drawing.height - 38, 46)
+    left = max((text_width(text, 11) for _, text in y.ticks(6)), default=0) + 14
+    for value, text in y.ticks(6):
+        drawing.add(Path([(left, y(value)), (drawing.width - 22, y(value))], WASH))
+        drawing.add(Text((left - 6, y(value) + 4), text, "end", MUTED, 11))
+    return y, left
 
 
 def titled(title: str, height: float, key: Sequence[tuple[str, str]] = ()) -> Drawing:

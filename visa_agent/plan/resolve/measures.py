@@ -1,7 +1,7 @@
 """The plan's outputs, observations, probes and criteria, against T6b and T8."""
 
 from visa_agent.plan import names
-from visa_agent.plan.blueprint import Measure, Probe
+from visa_agent.plan.blueprint import Blueprint, Measure, Probe
 from visa_agent.plan.meanings import Binding, Meaning
 from visa_agent.plan.model import ObservationPlan, ProbePlan
 from visa_agent.plan.resolve.resolver import Resolver
@@ -86,18 +86,22 @@ def _resolve_probe(resolver: Resolver, place: str, entry: ProbePlan) -> Probe | 
     return probe
 
 
-def check_criteria(resolver: Resolver) -> None:
-    blueprint, plan = resolver.blueprint, resolver.plan
-    in_spec = [row.id for row in resolver.bound.spec.validation or []]
-    resolver.require_each_once("criteria", "a row of T8", [c.id for c in plan.criteria], in_spec)
-    known = Names(
+def criterion_names(blueprint: Blueprint) -> Names:
+    return Names(
         series={one.name: str(one.expression.type) for one in blueprint.measures},
         parameters={one.name: str(one.type) for one in blueprint.parameters},
         probes={one.name: str(one.type) for one in blueprint.probes}
         | {one.name: f"list[{one.value.type}]" for one in blueprint.watches},
         scenarios=list(blueprint.scenarios),
-        datasets={one.id: [column.name for column in one.columns] for one in plan.datasets},
+        datasets={one.id: [c.name for c in one.columns] for one in blueprint.plan.datasets},
     )
+
+
+def check_criteria(resolver: Resolver) -> None:
+    blueprint, plan = resolver.blueprint, resolver.plan
+    in_spec = [row.id for row in resolver.bound.spec.validation or []]
+    resolver.require_each_once("criteria", "a row of T8", [c.id for c in plan.criteria], in_spec)
+    known = criterion_names(blueprint)
     dependencies = [one.id for one in plan.datasets] + [hook.name for hook in plan.hooks]
     for criterion in plan.criteria:
         place = f"criterion {criterion.id}"
