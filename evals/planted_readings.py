@@ -2,8 +2,8 @@
 
 Usage: python evals/planted_readings.py WORK_FOLDER [MODEL...]
 
-Each reference is 30 runs of a benchmark task's own project, with one difference from
-evals/readings/MODEL.planted.json or with none, on seeds that `explain` never uses.
+Each reference is 30 runs of up to 200 ticks of a benchmark task's own project, with one
+difference from evals/readings/MODEL.planted.json or with none, on seeds that `explain` never uses.
 """
 
 import json
@@ -20,7 +20,7 @@ from visa_agent.sandbox import Limits, open_sandbox
 from visa_agent.variants import Variant, open_version, running_variants
 
 HERE = Path(__file__).parent
-RUNS = 30
+RUNS, TICKS = 30, 200
 # By model: how many planted differences count, and how many comparisons with itself are made.
 MODELS = {"virus": (4, 7), "segregation": (3, 6), "traffic": (3, 7)}
 
@@ -39,7 +39,7 @@ def reference(folder, variants, number):
     base = open_version(folder)
     version = base.changed(variants, held_to_spec=False)
     seeds = range(1_000_000 + number * RUNS, 1_000_000 + (number + 1) * RUNS)
-    orders = [Order(scenario_names(base.plan)[0], seed) for seed in seeds]
+    orders = [Order(scenario_names(base.plan)[0], seed, (f"--steps={TICKS}",)) for seed in seeds]
     batch = Batch(seeds)
     with running_variants(folder, base, batch, open_sandbox(), Limits(), Progress()) as runner:
         results = [result for _, result in runner.run((version, order) for order in orders)]
@@ -53,7 +53,7 @@ def explained(folder, variants, number):
     transcript = HERE / "readings" / f"{folder.root.name}.jsonl"
     against = reference(folder, variants, number)
     return visa_agent.explain(
-        folder.root, against=against, transcript=transcript, budget="4000", jobs=1
+        folder.root, against=against, transcript=transcript, budget="2000", jobs=1
     )
 
 

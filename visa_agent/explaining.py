@@ -9,7 +9,7 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_atomic, write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
-from visa_agent.comparison.alignment import Against, align, check_early
+from visa_agent.comparison.alignment import Against, align
 from visa_agent.comparison.alignment.options import Budget
 from visa_agent.experiments.batch import Experiment
 from visa_agent.experiments.data import bind_data
@@ -74,8 +74,6 @@ def explain(
     progress: Progress,
 ) -> Explanation:
     folder, asked = experiment.folder, conversation if wishes.asks else None
-    if wishes.against:
-        check_early(wishes.against)
     base = open_version(folder)
     bind_data(folder, base.plan, experiment.batch.data, progress)
     aligned = align(folder, wishes.against, conversation, progress) if wishes.against else None

@@ -61,7 +61,7 @@ class Explainer:
             else:
                 _require_runnable(workshop)
                 catalogue = self.gatherer.gather()
-                workshop.readings = {one.id: one for one in catalogue.readings}
+                workshop.take(catalogue.readings, are_of_base=workshop.base is self.gatherer.base)
                 if aligned and verdict and verdict.status == "different":
                     found = self._searched(workshop, catalogue, aligned, verdict)
                 else:

@@ -36,7 +36,9 @@ def ladder_for(points: list[Point], most_runs: float) -> list[Level]:
     most = min(_MOST_SEEDS, max(_SEEDS_ALWAYS_REACHED, 3 * theirs))
     ladder = [Level(raced, max(2, math.ceil(4 / math.sqrt(len(raced)))))]
     while (seeds := _GROWTH * ladder[-1].seeds) <= most:
-        if len(ladder) >= _FEWEST_LEVELS and seeds * len(raced) > most_runs:
+        # Two levels can hardly tell a needed reading from an idle one, so a third may cost more.
+        allowed = most_runs * (_GROWTH if len(ladder) == _FEWEST_LEVELS else 1)
+        if len(ladder) >= _FEWEST_LEVELS and seeds * len(raced) > allowed:
             break
         ladder.append(Level(raced, seeds))
     seeds = ladder[-1].seeds

@@ -72,6 +72,11 @@ class Workshop:
     """Why a set of readings cannot be made or run."""
     _versions: dict[Choice, Version] = field(default_factory=dict)
 
+    def take(self, readings: Sequence[Reading], are_of_base: bool) -> None:
+        """An alignment may have added observations to the base, which their versions then lack."""
+        self.readings = {one.id: one for one in readings}
+        self._versions |= {frozenset([one.id]): one.version for one in readings if are_of_base}
+
     def ordered(self, choice: Iterable[str]) -> list[str]:
         return [name for name in self.readings if name in choice]
 

@@ -1,5 +1,6 @@
 """Carries an Answer or an edited cell into a built model, and leaves the rest as it was."""
 
+import re
 from dataclasses import dataclass
 from difflib import unified_diff
 
@@ -31,6 +32,8 @@ from visa_agent.variants.installing import install, remember
 from visa_agent.variants.patch import Change, Unfit
 from visa_agent.variants.plain_edits import plain_edits
 from visa_agent.variants.version import Version, stored_bodies
+
+_ABOUT_CRITERIA = re.compile(r"^.(validation:|assumptions:.*\b(T8|v\d+)\b)", re.MULTILINE)
 
 
 class Unchanged(Strict):
@@ -138,7 +141,7 @@ class _Reviser:
                     "listing": list_spec(after),
                     "edited": edited,
                     "answered": bullets(answers),
-                    "about_criteria": bool(answers) or "validation: " in edited,
+                    "about_criteria": bool(_ABOUT_CRITERIA.search(edited)),
                 },
                 verify=lambda revision: self._problems(revision, answers),
             )
