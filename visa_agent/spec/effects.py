@@ -6,7 +6,8 @@ from itertools import takewhile
 
 from visa_agent.spec.bound import Action, Effect, Function, Mention, Variable
 from visa_agent.spec.lifecycle import DESTINATIONS, Change, population_change
-from visa_agent.spec.mentions import bind_symbol, binders, defined_in, equation_tokens
+from visa_agent.spec.literals import binders
+from visa_agent.spec.mentions import bind_symbol, defined_in, equation_tokens
 from visa_agent.spec.reads import PREPOSITIONS, prose_mention
 from visa_agent.spec.roster import prose_words
 from visa_agent.spec.statements import DENIALS, GUARDS, Statement, clauses, opening_word, statements

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from visa_agent.spec.bound import Mention, Variable
-from visa_agent.spec.symbol_table import Scope, is_categorical
+from visa_agent.spec.symbol_table import RESERVED_INDICES, Scope, is_categorical
 from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import Kind, Token, Tokens
 
@@ -47,6 +47,45 @@ def _compared_with(tokens: Tokens, place: int, scope: Scope) -> list[Variable]:
         return []
     symbol = (*tokens[subject].dotted[-1:], tokens[subject].symbol)[0]
     return [one for one in scope.by_symbol(symbol) if isinstance(one, Variable)] if symbol else []
+
+
+def binders(tokens: Tokens) -> Iterator[Symbol]:
+    """The `j` of `j ∈ A`, `∀ j`, `u ∼ U(0,1)` and `{j : ...}`, and index sets such as `N_i`."""
+    for place, token in enumerate(tokens):
+        if not (token.formal and (symbol := token.symbol)):
+            continue
+        is_index_set = sign_at(tokens, place - 1) == "∈" and not RESERVED_INDICES.isdisjoint(
+            symbol.subscripts
+        )
+        if binds_here(tokens, place) or (is_index_set and not symbol.timed):
+            yield symbol
+
+
+def binds_here(tokens: Tokens, place: int) -> bool:
+    symbol = tokens[place].symbol
+    if symbol is None or symbol.timed or symbol.decorations:
+        return False
+    before, after = sign_at(tokens, place - 1), sign_at(tokens, place + 1)
+    if before in ("∀", "_") or (before == "{" and after in (":", "|") and symbol.bare):
+        return True
+    if after == "∼":
+        return symbol.bare
+    # In `(p, q) ∈ E` and `p, q ∈ A` every letter of the list is bound.
+    end = place
+    while end - place < 6 and symbol.bare and sign_at(tokens, end + 1) == ",":
+        end += 2
+        if end >= len(tokens) or not (listed := tokens[end].symbol) or not listed.bare:
+            return False
+    end += sign_at(tokens, end + 1) == ")"
+    ranges = sign_at(tokens, end + 1) == "∈" or (
+        end + 1 < len(tokens) and tokens[end + 1].word == "in"
+    )
+    if not ranges or end + 2 >= len(tokens) or symbol.base.isupper():
+        return False
+    # In `x ∈ [0, 1]` and `x ∈ ℝ` the x is a variable whose values are given.
+    members = tokens[end + 2]
+    is_numbers = members.symbol is not None and "double" in members.symbol.decorations
+    return members.kind is not Kind.OPEN and not is_numbers
 
 
 def ranging(tokens: Tokens, scope: Scope) -> Iterator[Symbol]:

@@ -6,7 +6,14 @@ from dataclasses import replace
 from itertools import groupby, pairwise
 
 from visa_agent.spec.bound import AgentType, Mention, Output, Variable
-from visa_agent.spec.literals import SIGNS_OF_ARITHMETIC, is_state, ranging, sign_at
+from visa_agent.spec.literals import (
+    SIGNS_OF_ARITHMETIC,
+    binders,
+    binds_here,
+    is_state,
+    ranging,
+    sign_at,
+)
 from visa_agent.spec.roster import prose_words
 from visa_agent.spec.symbol_table import (
     NEWBORN,
@@ -129,7 +136,7 @@ def symbols_in(tokens: Tokens, scope: Scope, local: Collection[Symbol] = ()) -> 
         for place, token in enumerate(span):
             if not (token.formal and (symbol := token.symbol)):
                 continue
-            if symbol in bound and (symbol.bare or _binds_here(span, place)) and symbol.base != "t":
+            if symbol in bound and (symbol.bare or binds_here(span, place)) and symbol.base != "t":
                 continue
             mention = bind_symbol(token, scope)
             if not mention.bound and symbol.subscripts and symbol.subscripts[-1] in bound_bases:
@@ -203,45 +210,6 @@ def defined_in(tokens: Tokens) -> set[Symbol]:
         if not any(token.sign in SIGNS_OF_ARITHMETIC or token.word == "if" for token in left):
             defined.update(token.symbol for token in left if token.symbol and token.formal)
     return defined
-
-
-def binders(tokens: Tokens) -> Iterator[Symbol]:
-    """The `j` of `j ∈ A`, `∀ j`, `u ∼ U(0,1)` and `{j : ...}`, and index sets such as `N_i`."""
-    for place, token in enumerate(tokens):
-        if not (token.formal and (symbol := token.symbol)):
-            continue
-        is_index_set = sign_at(tokens, place - 1) == "∈" and not RESERVED_INDICES.isdisjoint(
-            symbol.subscripts
-        )
-        if _binds_here(tokens, place) or (is_index_set and not symbol.timed):
-            yield symbol
-
-
-def _binds_here(tokens: Tokens, place: int) -> bool:
-    symbol = tokens[place].symbol
-    if symbol is None or symbol.timed or symbol.decorations:
-        return False
-    before, after = sign_at(tokens, place - 1), sign_at(tokens, place + 1)
-    if before in ("∀", "_") or (before == "{" and after in (":", "|") and symbol.bare):
-        return True
-    if after == "∼":
-        return symbol.bare
-    # In `(p, q) ∈ E` and `p, q ∈ A` every letter of the list is bound.
-    end = place
-    while end - place < 6 and symbol.bare and sign_at(tokens, end + 1) == ",":
-        end += 2
-        if end >= len(tokens) or not (listed := tokens[end].symbol) or not listed.bare:
-            return False
-    end += sign_at(tokens, end + 1) == ")"
-    ranges = sign_at(tokens, end + 1) == "∈" or (
-        end + 1 < len(tokens) and tokens[end + 1].word == "in"
-    )
-    if not ranges or end + 2 >= len(tokens) or symbol.base.isupper():
-        return False
-    # In `x ∈ [0, 1]` and `x ∈ ℝ` the x is a variable whose values are given.
-    members = tokens[end + 2]
-    is_numbers = members.symbol is not None and "double" in members.symbol.decorations
-    return members.kind is not Kind.OPEN and not is_numbers
 
 
 def _with_scripts(tokens: Tokens, scope: Scope, nesting: int) -> Iterator[Tokens]:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Collection, Iterator
 
 from visa_agent.spec.bound import AgentType, Mention, Variable
-from visa_agent.spec.mentions import bind_phrase, binders, symbols_in
+from visa_agent.spec.literals import binders
+from visa_agent.spec.mentions import bind_phrase, symbols_in
 from visa_agent.spec.symbol_table import Scope
 from visa_agent.spec.symbols import Symbol
 from visa_agent.spec.tokens import Kind, Tokens, find, split_at, tokenise
