@@ -56,6 +56,8 @@ CELLS = [
     (FORMULA, "Σ + b_t", "r15"),
     (("Equations", 0, "latex"), "for each cell (x, y) at a distance ρ: b ← R x y ρ", ""),
     (("Equations", 0, "latex"), "grow it with a probability ρ: b ← R b", "undeclared"),
+    (FORMULA, r"$\#\{i : h_i = \{\mathsf{Q}\}\}$", ""),
+    (FORMULA, r"$\#\{i : h_i = \{Q\}\}$", "r15"),
     (BASIS, "h_i,t; w_i,t-1; C; P", ""),
     (BASIS, "self.h, self.w, C, P, other.w", "r14"),
     (BASIS, "self.h, self.w, C, P, Lake.capacity", "r10 r14"),
@@ -174,3 +176,11 @@ def test_a_fix_says_how_to_add_a_column_only_where_there_is_none(fishery):
 def test_first_values_may_be_given_in_prose(fishery, prose, lacking):
     fishery.notes = [model.Note(section="T2", text=prose)]
     assert ("no-initial-value" in found(fishery, "T2", 6, "initial", "")) == lacking
+
+
+def test_prose_that_stands_in_for_the_whole_column_is_trusted(fishery):
+    for row in fishery.variables:
+        row.initial = ""
+    assert "no-initial-value" in found(fishery, "T1", 0, "description", "Water")
+    fishery.notes = [model.Note(section="T2", text="At the start the stock is full, purses empty.")]
+    assert found(fishery, "T1", 0, "description", "Water") == {}

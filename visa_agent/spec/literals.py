@@ -28,6 +28,9 @@ def is_state(tokens: Tokens, place: int, mention: Mention, scope: Scope) -> bool
     if subjects := _compared_with(tokens, place, scope):
         is_real = all(variable.row.data_type.lower() == "float" for variable in subjects)
         return not is_real and (token.upright or is_listed or any(map(is_categorical, subjects)))
+    is_member = before in ("{", ",") and after in ("}", ",") and token.depth > 0
+    if token.upright and not mention.bound and (is_member or after == "∈"):
+        return True
     follows_cue = place > 0 and tokens[place - 1].word in _BEFORE_A_STATE
     return is_listed and (follows_cue or not mention.bound)
 

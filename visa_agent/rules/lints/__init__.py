@@ -35,7 +35,10 @@ WARNINGS = {
     "wrong-column": "A Self-state update seems to change another agent.",
     "stale-count": "A function creates or removes instances without writing their T2 count.",
     "not-input": "An exogenous variable's Value is not `Input`.",
-    "no-initial-value": "Nothing gives an endogenous variable its first value.",
+    "no-initial-value": (
+        "Nothing gives an endogenous variable its first value. Not raised where prose alone "
+        "gives the first values."
+    ),
     "unpinned": "A learned or language-model function lacks a version, configuration or seed.",
     "undeclared-library": "T4 names a library and nothing says whether others can get it.",
 }

@@ -46,14 +46,16 @@ def initial_values(context: Context) -> Iterator[Finding]:
 def _started_elsewhere(context: Context) -> set[Variable]:
     """Those that set-up or the prose starts, or that have a twin such as `A^{(0)}` for `A_t`."""
     mentions = [mention for entry in context.bound.inputs for mention in entry]
+    has_column = any(row.initial for row in context.spec.variables or ())
     for step in context.spec.initialisation:
         mentions += symbols_in(tokenise(step.action), context.scope)
     for sentence in _sentences_on_the_start(context):
-        if _ALL_THE_REST.search(sentence):
-            return set(context.bound.variables)
-        mentions += symbols_in(tokenise(sentence), context.scope)
         said = set(words(sentence))
         named = [v for v in context.bound.variables if said.issuperset(words(v.row.name) or "?")]
+        named += [v for one in symbols_in(tokenise(sentence), context.scope) for v in one.variables]
+        # Where prose alone gives first values, its wording cannot show which it leaves out.
+        if _ALL_THE_REST.search(sentence) or (not has_column and any(v.endogenous for v in named)):
+            return set(context.bound.variables)
         mentions.append(Mention(sentence, formal=False, variables=named))
     started = {variable for mention in mentions for variable in mention.variables}
     twins = {
