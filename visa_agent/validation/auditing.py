@@ -48,8 +48,7 @@ class Audit:
         self._filled |= {
             name for name, one in run.series.items() if any(map(_is_filled, one.values))
         }
-        self._filled |= {name for name, value in run.probes.items() if value is not None}
-        self._runs.append(replace(run, series={}, probes=dict.fromkeys(run.probes)))
+        self._runs.append(replace(run, series={}, probes={}))
 
     def findings(self) -> tuple[list[Departure], list[str]]:
         """The departures from the spec, and the warnings."""
@@ -142,9 +141,6 @@ class Audit:
         for measure in blueprint.measures:
             if measure.row and measure.name not in self._filled:
                 yield f"The output {measure.name} is empty or undefined throughout every run."
-        for watch in blueprint.watches:
-            if watch.name not in self._filled and watch.name in self._runs[0].probes:
-                yield f"The watch {watch.name} met no call of {watch.method.id} in any run."
         creatable = [kind for one in blueprint.methods.values() for kind in one.function.creates]
         for method in watching.scheduled(blueprint):
             owner = method.owner

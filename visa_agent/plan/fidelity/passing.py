@@ -85,6 +85,10 @@ class _Row:
     def _is_kept(self, limit: Limit) -> bool:
         if self._facts.meets(limit) or self._is_worked_in(limit):
             return True
+        reached = [one.value for one in self._facts.comparisons if one.operator == "=="]
+        if len(limit.operators) > 1 and not limit.is_trivial and limit.values & set(reached):
+            # "From 0 to 9" may be tested as `max(...) == 9`, which is stricter.
+            return True
         kinds = {check.kind for check in self.criterion.checks}
         if _SIGNIFICANCE.search(limit.lead) and "two_sample" not in kinds:
             return True
