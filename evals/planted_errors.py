@@ -1,5 +1,7 @@
 """Plants known porting errors in the bundled examples, and reports what catches each.
 
+T8 is first strengthened, from each example's recorded reply.
+
 Usage: python evals/planted_errors.py FOLDER_OF_NETLOGO_RUNS [SEEDS]
 """
 
@@ -9,7 +11,9 @@ import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import visa_agent
 from visa_agent import pipeline
+from visa_agent.base.examples import open_example
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
 from visa_agent.codegen.stage import CodeOptions
@@ -82,6 +86,10 @@ def replay(example: str, root: Path) -> RunFolder:
     options = pipeline.Options(CodeOptions(open_target("python")), seeds=range(1, 2))
     with conversing(start.provider, start.folder, Progress()) as conversation:
         pipeline.reproduce(start, options, conversation, open_sandbox(), Progress())
+    recording = open_example(example).transcript.with_name("strengthening.jsonl")
+    visa_agent.validate(
+        root, seeds=1, strengthen=True, strength_time=0.001, provider="replay", transcript=recording
+    )
     return start.folder
 
 
