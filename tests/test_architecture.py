@@ -14,7 +14,7 @@ LAYERS = [
     ["pipeline"],
     ["explaining"],
     ["report"],
-    ["explanation"],
+    ["explanation", "world"],
     ["validation"],
     ["comparison", "variants"],
     ["authoring", "codegen"],

@@ -21,7 +21,7 @@ from visa_agent.experiments.data import files_at_hand
 from visa_agent.explanation.findings import Explanation
 from visa_agent.llm import Conversation, ProviderOptions
 from visa_agent.plan.stage import make_plan, read_plan
-from visa_agent.report import write_report
+from visa_agent.report import Viewing, write_report
 from visa_agent.rules import render_text
 from visa_agent.sandbox import Limits, Sandbox
 from visa_agent.sources import Source, read_sources
@@ -147,7 +147,7 @@ def reproduce(
         code = start.example.original_in(folder.root, "*.py") if start.example else []
         done.suggestion = explaining.suggestion(folder, against, code)
     progress.stage("Writing the report")
-    done.report = write_report(folder.root)
+    done.report = write_report(folder.root, viewing=Viewing(sandbox=lambda: sandbox))
     return done
 
 

@@ -20,6 +20,8 @@ def test_a_run_folder_gets_its_page_and_figures(cli, tmp_path):
     diagrams = ["sensing", "classes", "schedule"]
     drawn = [*diagrams, "output-default-total", "evidence-v1"]
     expected = {f"{name}.{suffix}" for name in drawn for suffix in ("svg", "png")}
+    world = {"world.gif", "world-t0.png", "world-t3.png", "world-t5.png"}
+    expected |= world
     assert {path.name for path in figures.iterdir()} == expected | {f"{n}.mmd" for n in diagrams}
     with Image.open(figures / "output-default-total.png") as picture:
         assert picture.width > 2000

@@ -19,7 +19,7 @@ FLAGS = (
     "--disable-component-update --disable-sync --enable-logging=stderr --dump-dom"
 ).split()
 
-# A report runs no script, so a page around it does the measuring.
+# A report runs no script but its own, so a page around it does the measuring.
 MEASURE = """
 function faults(page) {
   const found = [];
@@ -38,9 +38,42 @@ function faults(page) {
     found.push("unstyled");
   return found;
 }
-onload = () => document.querySelector("output").textContent = JSON.stringify(Object.fromEntries(
-  [...document.querySelectorAll("iframe")].map(frame => [frame.name, faults(frame.contentDocument)])
-));
+async function until(holds) {
+  for (let n = 0; n < 1200 && !holds(); n++) await new Promise(go => setTimeout(go, 50));
+  return holds();
+}
+async function playerFaults(player) {
+  if (!await until(() => !player.hidden)) return ["the player does not start"];
+  const [stage, button, slider, clock, box, menu, legend] =
+    player.querySelectorAll(".stage, button, input, output, select, .legend");
+  const found = [], set = (control, values, event) =>
+    Object.assign(control, values).dispatchEvent(new Event(event));
+  const changes = (what, look, act) => {
+    const before = look();
+    act();
+    if (look() == before) found.push(what + " does nothing");
+  };
+  set(slider, {value: slider.max}, "input");
+  changes("the slider", () => stage.toDataURL(), () => set(slider, {value: 0}, "input"));
+  button.click();
+  if (!await until(() => clock.textContent != "t = 0")) found.push("play does nothing");
+  if (button.textContent == "Pause") button.click();
+  const paused = clock.textContent;
+  await new Promise(go => setTimeout(go, 300));
+  if (clock.textContent != paused) found.push("pause does nothing");
+  if (menu.length > 1) changes("the menu", () => legend.textContent,
+    () => set(menu, {selectedIndex: menu.selectedIndex ? 0 : 1}, "change"));
+  changes("hiding", () => stage.toDataURL(), () => box.click());
+  return found;
+}
+const found = {};
+async function measure(frame) {
+  const page = frame.contentDocument, player = page.querySelector(".player");
+  const played = player ? await playerFaults(player).catch(error => [String(error)]) : [];
+  found[frame.name] = [...played, ...faults(page)];
+  document.querySelector("output").textContent = JSON.stringify(found);
+  if (Object.keys(found).length == COUNT) fetch("measured");
+}
 """
 
 
@@ -54,16 +87,30 @@ class Visit:
 
 def visit(site, names, profile):
     frames = "".join(
-        f'<iframe name="{name}" src="{name}" width="{LAPTOP_WIDTH}"></iframe>' for name in names
+        f'<iframe name="{name}" src="{name}" width={LAPTOP_WIDTH} onload="measure(this)"></iframe>'
+        for name in names
     )
     (site / "index.html").write_text(
-        f'<link rel="icon" href="data:,"><script>{MEASURE}</script><output></output>{frames}'
+        f'<link rel="icon" href="data:,"><script>const COUNT = {len(names)};{MEASURE}</script>'
+        f'<output></output>{frames}<img src="waiting">'
     )
-    requests = []
+    requests, measured = [], threading.Event()
 
     class Handler(SimpleHTTPRequestHandler):
+        def do_GET(self):
+            # Chromium leaves once the page has loaded, which this picture puts off.
+            if self.path == "/waiting":
+                measured.wait(240)
+            elif self.path == "/measured":
+                measured.set()
+            else:
+                requests.append(self.path[1:])
+                return super().do_GET()
+            self.send_response(200)
+            return self.end_headers()
+
         def log_message(self, *_):
-            requests.append(self.path[1:])
+            pass
 
     as_root = hasattr(os, "geteuid") and os.geteuid() == 0
     command = [CHROMIUM, *FLAGS, *["--no-sandbox"] * as_root, f"--user-data-dir={profile}"]

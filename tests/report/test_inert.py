@@ -14,6 +14,7 @@ from tests.report.hostile import MARKUP, hostile_spec, make_hostile
 from visa_agent.base.folder import RunFolder
 from visa_agent.codegen.existing_spec import adopt
 from visa_agent.report import write_report
+from visa_agent.report.page import environment
 from visa_agent.rules import check_spec, render_github, render_text
 from visa_agent.spec.formats import read_spec, write_spec
 
@@ -32,13 +33,15 @@ def written(finished, tmp_path_factory):
 def test_html_and_its_mathematics(written):
     html = (written / "report.html").read_text()
     page = BeautifulSoup(html, "html.parser")
-    assert not page.select("script, img, iframe, object, embed, form, base, body style")
+    own = environment().globals["script"]
+    assert [script.string for script in page.select("script")] in ([], [own])
+    assert not page.select("img, iframe, object, embed, form, base, body style")
     for element in page.body.find_all(True):
         assert not [name for name in element.attrs if re.match("on|style|src|xlink", name)]
         assert element.get("href", "#").startswith("#")
     assert not CONTROL.search(html)
     assert "{{ 7 * 191 }}" in page.h1.text
-    for section in page.select("header, section"):
+    for section in page.select("header, section:not(#world)"):
         assert "<script>pwned()" in section.text, section["id"]
     assert any("</math><img" in formula.text for formula in page.select("math"))
 

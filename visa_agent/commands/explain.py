@@ -46,7 +46,7 @@ class Explain(Agreeing, Replicating, Asking, Command["Explanation"]):
         from visa_agent.experiments.batch import Experiment
         from visa_agent.llm import saved_replies
         from visa_agent.pipeline import provider_for
-        from visa_agent.report import write_report
+        from visa_agent.report import Viewing, write_report
 
         folder, against = RunFolder(Path(self.folder)), self.reference()
         folder.require_project()
@@ -68,7 +68,7 @@ class Explain(Agreeing, Replicating, Asking, Command["Explanation"]):
         ) as conversation:
             found = explaining.explain(experiment, wishes, conversation, self.sandbox(), progress)
         progress.stage("Writing the report")
-        write_report(folder.root)
+        write_report(folder.root, viewing=Viewing(sandbox=self.sandbox))
         return found
 
     def account(self, result: Explanation) -> Account:

@@ -4,16 +4,17 @@ from dataclasses import KW_ONLY, dataclass
 from pathlib import Path
 from typing import Annotated
 
+from visa_agent.base import defaults
 from visa_agent.base.progress import Progress
-from visa_agent.commands.options import OUTPUT
+from visa_agent.commands.options import OUTPUT, Sandboxed
 from visa_agent.commands.references import Matching
 from visa_agent.commands.request import Account, Command, Option
 from visa_agent.commands.values import StrPath, optional_path
 
 
 @dataclass(frozen=True)
-class Report(Matching, Command[Path]):
-    """Write one offline page: verdicts, plots, diagrams, tables and code."""
+class Report(Matching, Sandboxed, Command[Path]):
+    """Write one offline page: verdicts, the world, plots, diagrams, tables and code."""
 
     advice = "The page is for the user to open."
 
@@ -37,15 +38,33 @@ class Report(Matching, Command[Path]):
     ] = None
     figures: Annotated[
         StrPath | None,
-        Option("Also save plots and diagrams as SVG, PNG and Mermaid.", "DIR", tool=False),
+        Option("Also save plots, diagrams, and stills and a GIF of the world.", "DIR", tool=False),
     ] = None
+    scenario: Annotated[
+        str | None, Option("The scenario whose world is shown. By default, the first.", "NAME")
+    ] = None
+    seed: Annotated[
+        int | None,
+        Option("Its seed. By default, the first stored.", "N", least=0, most=defaults.LARGEST_SEED),
+    ] = None
+    colour_by: Annotated[
+        str | None, Option("The variable that colours the world at first, and its figures.", "NAME")
+    ] = None
+    no_world: Annotated[bool, Option("Leave out the world, so that no model is run.")] = False
 
     def perform(self, progress: Progress) -> Path:
-        from visa_agent.report import write_report
+        from visa_agent.report import Viewing, write_report
 
         output, figures = map(optional_path, (self.output, self.figures))
         against = self.against_options(self.against) if self.against else None
-        return write_report(Path(self.subject), output, against=against, figures=figures)
+        viewing = Viewing(self.scenario, self.seed, self.colour_by, self.sandbox)
+        return write_report(
+            Path(self.subject),
+            output,
+            against=against,
+            figures=figures,
+            viewing=None if self.no_world else viewing,
+        )
 
     def account(self, result: Path) -> Account:
         figures = "" if self.figures is None else f"\nFigures: {self.figures}"

@@ -62,6 +62,8 @@ class Dossier:
     plan: Plan | None = None
     validation: Validation | None = None
     runs: list[RunRecord] = field(default_factory=list)
+    runs_are_current: bool = False
+    """Whether they are those of the project as it stands, with no setting overridden."""
     reference: list[RunRecord] = field(default_factory=list)
     comparison: Comparison | None = None
     agreement: Agreement | None = None

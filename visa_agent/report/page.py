@@ -34,8 +34,6 @@ def counted(count: int, one: str, many: str = "") -> str:
 
 def environment(*folders: Path) -> Environment:
     """Escapes everything that is not `Markup`. `folders` hold the caller's own templates."""
-    style = (_TEMPLATES / "page.css").read_text(encoding="utf-8")
-    style_hash = base64.b64encode(hashlib.sha256(style.encode()).digest()).decode()
     jinja = Environment(
         loader=FileSystemLoader([*folders, _TEMPLATES]),
         autoescape=True,
@@ -43,7 +41,11 @@ def environment(*folders: Path) -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    jinja.globals.update(style=Markup(style), style_hash=style_hash, version=__version__)
+    jinja.globals.update(version=__version__)
+    for name, file in (("style", "page.css"), ("script", "world.js")):
+        text = (_TEMPLATES / file).read_text(encoding="utf-8")
+        hashed = base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()
+        jinja.globals.update({name: Markup(text), f"{name}_hash": hashed})
     jinja.filters.update(number=number, counted=counted)
     return jinja
 

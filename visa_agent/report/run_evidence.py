@@ -24,6 +24,7 @@ from visa_agent.validation.headline import SPEC_CHANGED
 def add_results(dossier: Dossier, folder: RunFolder, against: Against | None) -> None:
     current = _current_runs(dossier, folder)
     dossier.runs = _read_runs(dossier, current or folder.runs)
+    dossier.runs_are_current = bool(current)
     if dossier.runs and not current:
         dossier.note(
             "The plotted runs are not those of the project as it stands: it was edited since, "

@@ -23,10 +23,14 @@ from visa_agent.report.page import render_page
 from visa_agent.report.run_evidence import add_results
 from visa_agent.report.sheets import anchor_of, build_sheets
 from visa_agent.report.source_parts import source_parts
+from visa_agent.report.world import Viewing, World, world_of
 from visa_agent.spec.model import Spec
 from visa_agent.spec.words import plain_id
 
 _TEMPLATE = Path(__file__).parent / "templates" / "report.html.jinja"
+_FIRST_RUN = Viewing()
+# In a GIF file the signature follows the palette.
+_OPENING_BYTES = 1024
 
 
 def write_report(
@@ -35,8 +39,12 @@ def write_report(
     *,
     against: Against | Path | None = None,
     figures: Path | None = None,
+    viewing: Viewing | None = _FIRST_RUN,
 ) -> Path:
-    """Write the page about a run folder or a spec, and its figures if a folder is named."""
+    """Write the page about a run folder or a spec, and its figures if a folder is named.
+
+    Without `viewing` the page has no World section, and no model is run.
+    """
     dossier = _read(subject, Against([against]) if isinstance(against, Path) else against)
     if output is None:
         output = subject / "report.html" if dossier.folder else subject.with_suffix(".html")
@@ -46,9 +54,14 @@ def write_report(
         raise VisaError(f"{figures} is a file. Name a folder for the figures.")
     cells = Cells(dossier.spec or Spec())
     drawn = draw_figures(dossier, cells.bound)
-    files: dict[Path, str | bytes] = {output: _render(dossier, cells, drawn)}
+    world = world_of(dossier, viewing)
+    files: dict[Path, str | bytes] = {output: _render(dossier, cells, drawn, world)}
     if figures:
         files |= {figures / name: body for name, body in figure_files(dossier, drawn).items()}
+    if figures and world and world.film:
+        from visa_agent.report.world_pictures import world_files
+
+        files |= {figures / name: body for name, body in world_files(world.film).items()}
     _write_all(files)
     return output
 
@@ -62,7 +75,7 @@ def _read(subject: Path, against: Against | None) -> Dossier:
     return dossier
 
 
-def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
+def _render(dossier: Dossier, cells: Cells, figures: Figures, world: World | None) -> str:
     spec = cells.bound.spec
     sheets = build_sheets(cells, dossier.check) if dossier.check else []
     parts, source = source_parts(dossier), annotated_source(dossier.spec, dossier.source)
@@ -78,6 +91,7 @@ def _render(dossier: Dossier, cells: Cells, figures: Figures) -> str:
         agreement_text=agreement_text,
         explanation_text=explanation_text,
         figures=figures,
+        world=world,
         max_agent_types=MAX_AGENT_TYPES,
         sheets=sheets,
         sheet_of={sheet.table.field: sheet for sheet in sheets},
@@ -118,7 +132,7 @@ def _may_replace(path: Path) -> bool:
         if not path.is_file():
             return not path.exists()
         with path.open("rb") as file:
-            opening = file.read(400)
+            opening = file.read(_OPENING_BYTES)
     except OSError as error:
         raise VisaError(f"{path} cannot be written: {error.strerror}.") from None
     return not opening or SIGNATURE.encode() in opening
