@@ -16,7 +16,7 @@ def long_record(_runner, scenario, seed, *_):
     series = {
         "noise": {"t": list(range(TICKS)), "values": [t / TICKS / seed for t in range(TICKS)]}
     }
-    run = {"scenario": scenario, "seed": seed, "steps": TICKS}
+    run = {"scenario": scenario, "seed": seed, "steps": 2}
     return {"format_version": 1, **run, "outputs": ["noise"], "series": series}
 
 

@@ -86,7 +86,7 @@ class _Stoppable(Sandbox):
 
     def __init__(self, sandbox: Sandbox, stopped: threading.Event) -> None:
         self._sandbox, self._stopped = sandbox, stopped
-        self.name = sandbox.name
+        self.name, self.stopped = sandbox.name, stopped
 
     def run(
         self,

@@ -32,6 +32,7 @@ class Sandbox:
 
     name = "none"
     remarks: tuple[str, ...] = ()  # What `doctor` says about it.
+    stopped: threading.Event | None = None  # Cancels each turn that has no event of its own.
 
     def run(
         self,

@@ -42,6 +42,7 @@ class Session:
         cancel: threading.Event | None = None,
     ) -> Outcome:
         """What the turn wrote is in `scratch` until the next. Delete it there once it is read."""
+        cancel = cancel or self._sandbox.stopped
         try:
             outcome = self._attempt(request, on_line, cancel) if self._is_reusable() else None
             while outcome is None:
