@@ -9,8 +9,9 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_atomic, write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
-from visa_agent.comparison.alignment import Against, align
+from visa_agent.comparison.alignment import Against
 from visa_agent.comparison.alignment.options import Budget
+from visa_agent.comparison.references.netlogo import is_model_file
 from visa_agent.experiments.batch import Experiment
 from visa_agent.experiments.data import bind_data
 from visa_agent.explanation.adopting import adopt
@@ -19,6 +20,7 @@ from visa_agent.explanation.findings import Explanation, standing_explanation
 from visa_agent.explanation.readings import Gatherer
 from visa_agent.explanation.stage import Explainer
 from visa_agent.llm import Conversation
+from visa_agent.originals import align_with_original
 from visa_agent.sandbox import Sandbox
 from visa_agent.sources import read_sources
 from visa_agent.targets.project import fingerprint
@@ -61,6 +63,12 @@ def suggestion(folder: RunFolder, against: Against, original: Sequence[Path] = (
     words += [word for pair in against.rename.items() for word in ("--rename", "=".join(pair))]
     words += [word for name in against.ignore for word in ("--ignore", name)]
     words += [word for size in against.margin for word in ("--margin", size)]
+    if launch := against.launch:
+        words += ["--command", launch.command] * bool(launch.command)
+        words += [word for name in launch.experiments for word in ("--experiment", name)]
+        words += [word for code in launch.reporters for word in ("--reporter", code)]
+        words += [word for path in launch.readable for word in ("--readable", path)]
+    original = original or [*filter(is_model_file, against.paths)]
     command = shlex.join(map(str, [*words, *(["--original", *original] if original else [])]))
     hint = "" if original else "\nIf you have the original's code, add --original FILE."
     return f"To find out why, run:\n  {command}{hint}"
@@ -76,7 +84,8 @@ def explain(
     folder, asked = experiment.folder, conversation if wishes.asks else None
     base = open_version(folder)
     bind_data(folder, base.plan, experiment.batch.data, progress)
-    aligned = align(folder, wishes.against, conversation, progress) if wishes.against else None
+    against = wishes.against
+    aligned = align_with_original(folder, against, conversation, progress) if against else None
     if wishes.original:
         write_atomic(folder.root / "original.md", wishes.original)
     documents = Documents(source_of(folder) or "", wishes.original)
@@ -102,5 +111,6 @@ def _judge_again(
     folder = experiment.folder
     experiment = replace(experiment, fingerprint=fingerprint(folder.project))
     validation = validate(folder, experiment.batch, experiment.place, experiment.limits, progress)
-    agreement = seek_agreement(align(folder, against, conversation, progress), experiment, progress)
+    aligned = align_with_original(folder, against, conversation, progress)
+    agreement = seek_agreement(aligned, experiment, progress)
     progress.note(str(conclude(folder, validation, agreement).headline))

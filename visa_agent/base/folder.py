@@ -100,6 +100,11 @@ class RunFolder:
         return self.root / "agreement"
 
     @property
+    def original_runs(self) -> Path:
+        """The tables of an original that was run for the user."""
+        return self.root / "original-runs"
+
+    @property
     def explanation(self) -> Path:
         return self.root / "explanation.json"
 

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from visa_agent.base import defaults
 from visa_agent.base.errors import VisaError
+from visa_agent.base.machine import cores
+from visa_agent.commands.options import Running
 from visa_agent.commands.request import Option
 from visa_agent.commands.values import Names, Paths, Renames, names, paths, renames
 
@@ -53,13 +55,14 @@ class Matching:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Agreeing(Matching):
+class Agreeing(Matching, Running):
     """May run the model at a reference's settings."""
 
     against: Annotated[
         Paths | None,
         Option(
-            "The original's output: files, a folder, or a description that prints results.",
+            "The original's output: files, a folder, or a description that prints results. Or "
+            "the original itself: a NetLogo model, or the files that --command runs.",
             "REFERENCE...",
             panel=_REFERENCE,
             lock="read",
@@ -73,12 +76,52 @@ class Agreeing(Matching):
             panel=_REFERENCE,
         ),
     ] = defaults.AGREEMENT_BUDGET
+    command: Annotated[
+        str | None,
+        Option(
+            "Runs the original once, in the sandbox, and prints or writes a table: "
+            "'python run.py {seed}'. It works in a copy of what --against names.",
+            "TEXT",
+            panel=_REFERENCE,
+        ),
+    ] = None
+    experiment: Annotated[
+        Names | None,
+        Option("Which of a NetLogo model's experiments to run.", "NAME", panel=_REFERENCE),
+    ] = None
+    reporter: Annotated[
+        Names | None,
+        Option("What to record of a NetLogo model: 'count sheep'.", "CODE", panel=_REFERENCE),
+    ] = None
+    readable: Annotated[
+        Paths | None,
+        Option(
+            "What else the original may read, such as its own Python or R.",
+            "FOLDER...",
+            panel=_REFERENCE,
+            tool=False,
+        ),
+    ] = None
 
     def reference(self) -> Against | None:
         from dataclasses import replace
 
+        from visa_agent.comparison.alignment.options import Launch
+
         if self.against:
-            return replace(self.against_options(self.against), budget=str(self.budget))
+            launch = Launch(
+                self.sandbox,
+                self.limits(),
+                self.jobs or cores(),
+                self.command or "",
+                [path.absolute() for path in paths(self.readable)],
+                names(self.experiment),
+                names(self.reporter),
+            )
+            against = self.against_options(self.against)
+            return replace(against, budget=str(self.budget), launch=launch)
+        if self.command or self.experiment or self.reporter or self.readable:
+            raise VisaError("To run an original, name its file or folder with --against.")
         if self.rename or self.ignore or self.margin:
             raise VisaError(
                 "--rename, --ignore and --margin are about a reference. Give --against."

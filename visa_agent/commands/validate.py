@@ -41,8 +41,8 @@ class Validate(Agreeing, Doubting, Replicating, Asking, Command["Conclusion"]):
     strength_time: StrengthTime = defaults.STRENGTH_SECONDS
 
     def perform(self, progress: Progress) -> Conclusion:
-        from visa_agent.comparison.alignment import align
         from visa_agent.experiments.batch import Experiment
+        from visa_agent.originals import align_with_original
         from visa_agent.targets.project import fingerprint
         from visa_agent.validation.against import seek_agreement
         from visa_agent.validation.concluding import conclude
@@ -53,7 +53,7 @@ class Validate(Agreeing, Doubting, Replicating, Asking, Command["Conclusion"]):
         aligned = agreement = None
         if against := self.reference():
             with self.conversing(folder, progress, optional=True) as conversation:
-                aligned = align(folder, against, conversation, progress)
+                aligned = align_with_original(folder, against, conversation, progress)
         batch, place, limits = self.batch(), self.place(), self.limits()
         seconds = self.strength_time if self.strength or self.strengthen else 0
         asked = Scrutiny(seconds, strengthen=self.strengthen, second_opinion=self.second_opinion)

@@ -22,16 +22,20 @@ def read_nlogo(text: str, name: str) -> Reading:
 
 
 def read_nlogox(text: str, name: str) -> Reading:
+    return _describe(nlogox_model(text, name))
+
+
+def nlogox_model(text: str, name: str) -> Element:
     model = parse_xml(text, name)
     if model.tag != "model":
         raise VisaError(f"{name} is XML but not a NetLogo model. Save it again from NetLogo.")
-    return _describe(model)
+    return model
 
 
 def _describe(model: Element) -> Reading:
     code = text_at(model, "code")
     widgets = model.findall("widgets/*")
-    settings = [row for widget in widgets if (row := _setting(widget))]
+    settings = [row for widget in widgets if (row := widget_setting(widget))]
     controls = [row for widget in widgets for row in _controls(widget)]
     world = _world(model)
     text = markup.section(
@@ -75,7 +79,8 @@ def _world(model: Element) -> str:
     return "\n".join(lines)
 
 
-def _setting(widget: Element) -> list[str] | None:
+def widget_setting(widget: Element) -> list[str] | None:
+    """Its variable, kind, saved value and range."""
     variable, get = widget.get("variable", ""), widget.attrib.get
     if widget.tag == "slider":
         span = f"{get('min')} to {get('max')} in steps of {get('step')}"

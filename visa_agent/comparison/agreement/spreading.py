@@ -11,19 +11,22 @@ MOST_SETTINGS = 400
 
 
 def spread_out(points: Sequence[Point]) -> list[Point]:
-    """From the middle, each time to the point farthest from those before. At most 400."""
     if not points:
         return []
-    columns = [[point.values.get(name) for point in points] for name in points[0].values]
-    columns.append([point.setting.scenario for point in points])
-    places = np.column_stack([_ranks(column) for column in columns])
+    rows = [[*map(one.values.get, points[0].values), one.setting.scenario] for one in points]
+    return [points[at] for at in spanning_order(rows)]
+
+
+def spanning_order(rows: Sequence[Sequence[object]]) -> list[int]:
+    """From the middle, each time to the row farthest from those before. At most 400."""
+    places = np.column_stack([_ranks(list(column)) for column in zip(*rows, strict=True)])
     order = [int(np.square(places - places.mean(axis=0)).sum(axis=1).argmin())]
-    nearest = np.full(len(points), np.inf)
-    while len(order) < min(len(points), MOST_SETTINGS):
+    nearest = np.full(len(rows), np.inf)
+    while len(order) < min(len(rows), MOST_SETTINGS):
         nearest = np.minimum(nearest, np.square(places - places[order[-1]]).sum(axis=1))
         nearest[order[-1]] = -1
         order.append(int(nearest.argmax()))
-    return [points[at] for at in order]
+    return order
 
 
 def _ranks(values: list[object]) -> Array:

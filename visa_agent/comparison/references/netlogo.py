@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import replace
 from itertools import groupby, pairwise
+from pathlib import Path
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.plurals import counted, listed
@@ -18,6 +19,10 @@ BEHAVIORSPACE = "BehaviorSpace"
 _DATA_ROWS = ("[all run data]", "[final value]", "[initial & final values]")
 _BOOKKEEPING = ("behaviorspacerunnumber", "behaviorspaceexperimentname", "timer", "dateandtime")
 _BAR_MODE = "1"
+
+
+def is_model_file(path: Path) -> bool:
+    return path.suffix.lower() in (".nlogo", ".nlogox", ".nlogo3d", ".nlogox3d")
 
 
 def netlogo_table(sheet: Sheet) -> RunTable | None:
@@ -78,14 +83,14 @@ def _state_reporters(table: RunTable, reporters: list[str]) -> None:
             table.state([name], "unused", "it reports on the experiment, not the model", False)
         else:
             table.state([name], "output", "a reporter")
-    failed = [name for name in reporters if any(map(_is_failure, set(table.cells[name])))]
+    failed = [name for name in reporters if any(map(is_failure, set(table.cells[name])))]
     if failed:
         table.notes.append(
             f"NetLogo met an error in reporting {listed(failed)}. Those values count as undefined."
         )
 
 
-def _is_failure(cell: str) -> bool:
+def is_failure(cell: str) -> bool:
     return cell.startswith("<") and cell.endswith("Exception>")
 
 

@@ -13,6 +13,7 @@ from visa_agent.comparison.references.forms import Prose, run_table
 from visa_agent.comparison.references.grouping import in_order
 from visa_agent.comparison.references.headings import is_key
 from visa_agent.comparison.references.joining import joined
+from visa_agent.comparison.references.netlogo import is_model_file
 from visa_agent.comparison.references.parts import Role
 from visa_agent.comparison.references.reference import Reference
 from visa_agent.comparison.references.reshaping import with_parameter_map
@@ -39,7 +40,7 @@ ROLE_WORDS: dict[str, Role] = {
 }
 """What `--rename OLD=NEW` may have for NEW, to give a column its role."""
 
-_SUFFIXES = ".csv .tsv .txt .dat .out .tab .xlsx .xlsm .xls .npy .npz .json".split()
+TABLE_SUFFIXES = ".csv .tsv .txt .dat .out .tab .xlsx .xlsm .xls .npy .npz .json".split()
 _WILD = r"[*?\[]"
 _PARAMETER_MAP = ".batch_param_map"
 
@@ -52,6 +53,11 @@ def read_reference(
     """From files, folders and patterns. `rename` gives roles to those columns that it can."""
     paths = [paths] if isinstance(paths, Path) else list(paths)
     name = listed(paths, 3)
+    for model in filter(is_model_file, paths):
+        raise VisaError(
+            f"{model} is a model, and this command runs nothing. `visa-agent validate DIR "
+            "--against MODEL` runs it, and leaves its runs in DIR/original-runs/table.csv."
+        )
     if len(paths) == 1 and paths[0].is_dir() and run_folders.is_run_folder(paths[0]):
         settings = run_folders.stored_settings(paths[0])
         stored = Reference.of_settings(name, run_folders.FORM, settings)
@@ -127,7 +133,7 @@ def _walk(folder: Path, depth: int) -> Iterator[Path]:
             continue
         if entry.is_dir() and not entry.is_symlink() and depth > 1:
             yield from _walk(entry, depth - 1)
-        elif entry.is_file() and plain_name(entry).suffix.lower() in _SUFFIXES:
+        elif entry.is_file() and plain_name(entry).suffix.lower() in TABLE_SUFFIXES:
             yield entry
 
 

@@ -19,7 +19,7 @@ _ADVICE = (
     "`--target python` needs no JDK."
 )
 # Runs go side by side, one a core, so each JVM keeps to the fewest threads.
-_FRUGAL = ("-XX:+UseSerialGC", "-XX:ActiveProcessorCount=1", "-XX:-UsePerfData", "-Xshare:auto")
+FRUGAL = ("-XX:+UseSerialGC", "-XX:ActiveProcessorCount=1", "-XX:-UsePerfData", "-Xshare:auto")
 # The JVM would size its heap from the whole machine, and ignore the job's own limit.
 _WITHIN_LIMIT = """limit=$(ulimit -d); case $limit in unlimited) limit=2097152;; esac
 exec "$0" "-Xmx$((limit > 524288 ? limit * 7 / 8 - 196608 : limit / 2))k" -Xms16m "$@"
@@ -37,7 +37,7 @@ class Jdk:
         return () if self.version.partition(".")[0] == str(RELEASE) else ("--release", str(RELEASE))
 
     def java(self, *arguments: str) -> list[str]:
-        return ["/bin/sh", "-c", _WITHIN_LIMIT, str(self.home / "bin/java"), *_FRUGAL, *arguments]
+        return ["/bin/sh", "-c", _WITHIN_LIMIT, str(self.home / "bin/java"), *FRUGAL, *arguments]
 
 
 def find_jdk() -> Jdk:

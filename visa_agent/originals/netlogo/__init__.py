@@ -1,0 +1,1 @@
+"""A NetLogo model, run headless through BehaviorSpace."""
