@@ -15,7 +15,7 @@ LAYERS = [
     ["explaining"],
     ["report"],
     ["explanation", "world"],
-    ["validation"],
+    ["validation", "originals"],
     ["comparison", "variants"],
     ["authoring", "codegen"],
     ["experiments"],

@@ -15,11 +15,12 @@ from visa_agent.base.progress import Progress
 from visa_agent.codegen.existing_spec import adopt, folder_for
 from visa_agent.codegen.stage import CodeOptions, CodeOutcome, generate_code, require_consistent
 from visa_agent.comparison import Comparison, compare
-from visa_agent.comparison.alignment import Against, Aligned, align, check_early
+from visa_agent.comparison.alignment import Against, Aligned
 from visa_agent.experiments.batch import Batch, Experiment
 from visa_agent.experiments.data import files_at_hand
 from visa_agent.explanation.findings import Explanation
 from visa_agent.llm import Conversation, ProviderOptions
+from visa_agent.originals import align_with_original, check_original
 from visa_agent.plan.stage import make_plan, read_plan
 from visa_agent.report import Viewing, write_report
 from visa_agent.rules import render_text
@@ -132,7 +133,7 @@ def reproduce(
 ) -> Reproduction:
     done = Reproduction(start.folder)
     if options.against:
-        check_early(options.against)
+        check_original(options.against)
     original = explaining.read_original(options.original, progress)
     advance(done, start, options, conversation, sandbox, progress)
     folder, against = start.folder, _reference(start, options)
@@ -195,7 +196,7 @@ def advance(
             report = require_consistent(spec, str(folder.spec), options.code.partial)
             files = files_at_hand(spec, folder, options.code.data)
             make_plan(spec, report, folder, conversation, progress, files)
-            aligned = align(folder, options.against, conversation, progress)
+            aligned = align_with_original(folder, options.against, conversation, progress)
         return aligned, generate_code(folder, options.code, conversation, sandbox, progress)
 
     aligned, done.code = building(build, folder, conversation, progress)
@@ -223,7 +224,8 @@ def _compared(folder: RunFolder, aligned: Aligned) -> Comparison | None:
     """comparison.json, for a reference that `compare` can set beside the T8 runs as they are."""
     against = aligned.against
     folder.comparison.unlink(missing_ok=True)
-    if against.paths[1:] or len(aligned.points) > len(aligned.model.blueprint.scenarios):
+    is_one_table = not (against.paths[1:] or against.is_program)
+    if not is_one_table or len(aligned.points) > len(aligned.model.blueprint.scenarios):
         return None
     try:
         found = compare(
