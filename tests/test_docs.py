@@ -23,6 +23,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 # These take minutes or need a server, so they are only parsed here. Other tests run their like.
 RUN_ELSEWHERE = re.compile(
     r"--example|newts|--scheduler|--base-url|--references|in-java|^bench$|^mcp|^doctor --"
+    r"|Fire.nlogo|--command"
 )
 ASKS_A_MODEL = re.compile(r"^(author|code|reproduce)|--repair|--review")
 
