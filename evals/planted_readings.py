@@ -53,7 +53,7 @@ def explained(folder, variants, number):
     transcript = HERE / "readings" / f"{folder.root.name}.jsonl"
     against = reference(folder, variants, number)
     return visa_agent.explain(
-        folder.root, against=against, transcript=transcript, budget="2000", jobs=1
+        folder.root, against=against, transcript=transcript, budget="5000", jobs=1
     )
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -17,6 +17,9 @@ from visa_agent.explanation.proposals import Proposal, Proposals, Settled
 from visa_agent.llm import Conversation, NoUsableReply
 from visa_agent.variants import Checker, Unfit, Version, structural_variants
 from visa_agent.variants.briefing import briefing, identity
+
+Judged = tuple[Proposal, Origin, Version | list[str]]
+"""With its version, or with its problems."""
 
 MOST_PROPOSED = 24
 MOST_STRUCTURAL = 80
@@ -63,6 +66,14 @@ class Catalogue:
         if all(one.version.digest != version.digest for one in self.readings):
             self.readings.append(Reading(self._named(proposal), origin, version))
 
+    def take(self, judged: Sequence[Judged]) -> None:
+        for proposal, origin, outcome in judged:
+            if isinstance(outcome, Version):
+                self.add(proposal, origin, outcome)
+            else:
+                why = outcome[0] if outcome else "it could not be written as a change to the model"
+                self.set_aside(proposal, origin, why)
+
     def set_aside(self, proposal: Proposal, origin: Origin, why: str) -> None:
         self.untried.append(Untried(self._named(proposal), origin, why))
 
@@ -80,6 +91,7 @@ class Gatherer:
     conversation: Conversation | None
     """None when no language model is to be asked."""
     progress: Progress
+    again: bool = False
 
     @property
     def base(self) -> Version:
@@ -95,12 +107,7 @@ class Gatherer:
         judged = self._ask("description", [one.text for one in made[:MOST_STRUCTURAL]], catalogue)
         if self.documents.original:
             judged = self._ask("original", [], catalogue) + judged
-        for proposal, origin, outcome in judged:
-            if isinstance(outcome, Version):
-                catalogue.add(proposal, origin, outcome)
-            else:
-                why = outcome[0] if outcome else "it could not be written as a change to the model"
-                catalogue.set_aside(proposal, origin, why)
+        catalogue.take(judged)
         self.progress.stage(f"Checking {counted(len(made), 'structural reading')}")
         for proposal in made[:MOST_STRUCTURAL]:
             try:
@@ -114,6 +121,14 @@ class Gatherer:
             )
         return catalogue
 
+    def widen(self, catalogue: Catalogue) -> bool:
+        """Asks once more, after none of the readings gave the original. Says whether any came."""
+        count = len(catalogue.readings)
+        if self.conversation and not self.documents.original:
+            tried = [one.proposal.text for one in catalogue.readings]
+            catalogue.take(replace(self, again=True)._ask("description", tried, Catalogue()))
+        return len(catalogue.readings) > count
+
     def _checked(self, proposal: Proposal) -> Version:
         version = self.base.changed([proposal])
         if version.digest == self.base.digest:
@@ -122,15 +137,13 @@ class Gatherer:
             raise Unfit(problems)
         return version
 
-    def _ask(
-        self, origin: Origin, structural: list[str], catalogue: Catalogue
-    ) -> list[tuple[Proposal, Origin, Version | list[str]]]:
+    def _ask(self, origin: Origin, known: list[str], catalogue: Catalogue) -> list[Judged]:
         if self.conversation is None:
             catalogue.left_out.append(f"{_NOT_ASKED[origin]}, because of --no-model.")
             return []
         self.progress.stage(f"Asking for readings from the {origin}")
         try:
-            reply = self._request(origin, structural)
+            reply = self._request(origin, known)
         except NoUsableReply as failure:
             catalogue.left_out.append(f"{_NOT_ASKED[origin]}: {failure.problems[0]}")
             return []
@@ -149,7 +162,7 @@ class Gatherer:
                 for name, problems in judged.items()
                 if isinstance(problems, list) and problems
             ]
-            for one in self._mended(origin, structural, number, faults):
+            for one in self._mended(origin, known, number, faults):
                 if isinstance(judged.get(one.id), list):
                     proposals[one.id], judged[one.id] = one, self._judged(one, origin)
         return [(proposals[name], origin, outcome) for name, outcome in judged.items()]
@@ -170,30 +183,31 @@ class Gatherer:
         return problems or version
 
     def _mended(
-        self, origin: Origin, structural: list[str], number: int, faults: Sequence[object]
+        self, origin: Origin, known: list[str], number: int, faults: Sequence[object]
     ) -> list[Proposal]:
         try:
-            reply = self._request(origin, structural, number, faults) if faults else None
+            reply = self._request(origin, known, number, faults) if faults else None
         except NoUsableReply:
             return []
         return reply.readings if reply else []
 
     def _request(
-        self, origin: Origin, structural: list[str], number: int = 0, faults: Sequence[object] = ()
+        self, origin: Origin, known: list[str], number: int = 0, faults: Sequence[object] = ()
     ) -> Proposals | None:
         """Nothing of a reference is in it, so no reading can be fitted to one."""
         assert self.conversation
         open_points = [row.id for row in self.base.spec.assumptions if is_blank(row.answer)]
         inputs: dict[str, Any] = identity(self.base) | {"round": number}
+        inputs |= {"again": True} if self.again else {}
         context = briefing(self.base) | {
             "numbered_source": number_lines(self.documents.source),
-            "structural": structural,
+            "known": known,
             "open_points": open_points,
         }
         if origin == "original":
             inputs["original"] = digest(self.documents.original)
             context["numbered_original"] = number_lines(self.documents.original)
-        owed = open_points if origin == "description" and not faults else []
+        owed = open_points if origin == "description" and not (faults or self.again) else []
         return self.conversation.ask_if_possible(
             _STEPS[origin],
             Proposals,

@@ -137,6 +137,11 @@ class Explainer:
         cited = frozenset(one.id for one in catalogue.readings if one.origin == "original")
         search = Search(trials, list(workshop.readings), cited)
         outcome = search.run()
+        may_go_on = not outcome.agrees and workshop.spending.allows(_SEARCH_SHARE)
+        if may_go_on and self.gatherer.widen(catalogue):
+            workshop.take(catalogue.readings, are_of_base=workshop.base is self.gatherer.base)
+            search = Search(trials, list(workshop.readings), cited, search.best)
+            outcome = search.run()
         alone = Effects(workshop, trials.design(1)).of_each(_EFFECTS_SHARE)
         in_set = Effects(workshop, trials.design(-1))
         confirmed = Confirmation(workshop, aligned, parts, seed).of(outcome, verdict, cited)
