@@ -3,6 +3,7 @@
 import json
 import math
 import re
+import shlex
 import shutil
 import subprocess
 import sys
@@ -74,6 +75,21 @@ def test_newsvendor_blocks_only_the_row_that_needs_data(reproduce, cli, tmp_path
     (tmp_path / "sales.csv").write_text("sales\n" + "\n".join(map(str, range(30))))
     cli("validate", folder.root, "--seeds", 4, "--data", f"d1={tmp_path / 'sales.csv'}")
     assert statuses(folder)["v1"] == "fail"
+
+
+def test_the_newts_differ_and_the_suggested_command_explains_why(reproduce, cli):
+    finished, folder = reproduce("newts")
+    (suggested,) = re.findall(r"^  visa-agent (explain .*)", finished.out, re.MULTILINE)
+    assert finished.code == 1
+    explained = cli(*shlex.split(suggested), "--budget", 1500, "--format", "json")
+    found = json.loads(explained.out)
+    assert (explained.code, found["status"]) == (0, "explained")
+    causes = [one for one in found["readings"] if one["id"] in found["chosen"]]
+    cited = " ".join(line for one in causes for line in one["original_lines"].values())
+    assert len(causes) == 2 and "gauss(10, 4)" in cited and "len(pond) / capacity" in cited
+    program = [sys.executable, folder.root / "original/newts.py"]
+    table = subprocess.run(program, capture_output=True, text=True).stdout
+    assert table == (folder.root / "original/runs.csv").read_text()
 
 
 def test_a_generated_project_passes_ruff_and_mypy(reproduce):
