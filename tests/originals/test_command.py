@@ -40,7 +40,7 @@ def test_a_written_table_is_found_and_the_users_own_is_kept(target, validate, ve
         ("echo out of cheese >&2; exit 4", "out of cheese"),
         ("true", "printed and wrote no table"),
         ("echo all went well", "output is unusable"),
-        ("touch a.csv b.csv", "wrote a.csv and b.csv"),
+        ("touch a.csv b.csv", "wrote a.csv, b.csv"),
         ("cat {private}", "failed with seed 1"),
         ("cat .env", "failed with seed 1"),
         ("ln -s {private} {output}", "not a plain file"),

@@ -82,7 +82,7 @@ def test_its_own_experiments_give_the_settings(pretended, validate, folder, tmp_
     design = design_of(ModelFile.read(model), [])
     assert design.settings() == [{"feeding-chance": value} for value in ("0.1", "0.3", "0.5")]
     assert design.protocol.setup == "setup" and "Not run: long" in design.notes[-1]
-    assert "it has low, long and high" in validate(model, "--experiment", "none").err
+    assert "it has low, long, high" in validate(model, "--experiment", "none").err
     said = " ".join(validate(model, "--experiment", "long", budget=120).out.split())
     assert "60 runs of the original, at 2 of its 2 settings" in said and "tick 9" in said
 
