@@ -23,7 +23,7 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*/*.md"))]
 # These take minutes or need a server, so they are only parsed here. Other tests run their like.
 RUN_ELSEWHERE = re.compile(
     r"--example|newts|--scheduler|--base-url|--references|in-java|^bench$|^mcp|^doctor --"
-    r"|Fire.nlogo|--command"
+    r"|Fire.nlogo|--command|wild-dog"
 )
 ASKS_A_MODEL = re.compile(r"^(author|code|reproduce)|--repair|--review")
 
@@ -31,7 +31,9 @@ ASKS_A_MODEL = re.compile(r"^(author|code|reproduce)|--repair|--review")
 def commands_in(page):
     blocks = re.findall(r"^```\w*\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
     lines = re.findall(
-        r"(?:^|^\$ |bin/)visa-agent (.*?)(?: &&.*)?$", "\n".join(blocks), re.MULTILINE
+        r"(?:^|^\$ |bin/)visa-agent (.*?)(?: &&.*)?$",
+        "\n".join(blocks).replace("\\\n", ""),
+        re.MULTILINE,
     )
     return [shlex.split(line, comments=True) for line in lines]
 

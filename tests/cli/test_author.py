@@ -151,7 +151,8 @@ def test_a_clean_review_does_not_rescue_a_failing_spec(exchange):
 
 def test_repair_mends_the_papers_rebellion_spec_in_latex(exchange, shared):
     Path("paper.tex").write_bytes((shared / "paper/specs/rebellion.tex").read_bytes())
-    grid = read_spec(Path("paper.tex")).sensing[1]
+    spec = read_spec(Path("paper.tex"))
+    grid, basis = spec.sensing[1], spec.functions[1].decision_basis
     grants = {cell.observed: f"{cell.variables}, $V$" for cell in grid.cells[2:]}
     replies = [
         patch(edit("set", "sensing", 2, **grants)),
@@ -159,7 +160,8 @@ def test_repair_mends_the_papers_rebellion_spec_in_latex(exchange, shared):
             edit("set", "validation", 2, quantities=r"$k, \mathbf{n}_{i,t}, a_{i,t}$"),
             edit("set", "validation", 3, quantities="$A_t, J_t, Q_t$"),
         ),
+        patch(edit("set", "functions", 2, decision_basis=f"{basis}; $j_{{i,t}}$ (self)")),
     ]
     done = exchange(replies, "check", "paper.tex", "--repair")
     assert done.code == 0
-    assert "paper.repaired.tex" in done.out and "after 2 repair rounds (2 kept)" in done.out
+    assert "paper.repaired.tex" in done.out and "after 3 repair rounds (3 kept)" in done.out

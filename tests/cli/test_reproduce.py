@@ -98,7 +98,7 @@ def test_a_spec_that_is_edited_and_given_again_keeps_its_plan(cli, tmp_path):
     plan = folder / "plan.json"
     plan.write_text(plan.read_text().replace("t >= 5", "t >= 6"))
     write_spec(toy.spec().model_copy(update={"title": "Savers"}), tmp_path / "toy.md")
-    assert answer_until_done(cli, folder, replies, "code", "toy.md").code == 0
+    assert cli("code", "toy.md", *EXCHANGE).code == 0
     assert "Savers" in (folder / "project/README.md").read_text()
     assert len(list(folder.glob("exchange/*.request.md"))) == 2
     assert cli("check", folder).code == 0
