@@ -101,7 +101,7 @@ def test_a_number_or_a_mode_needs_no_request(folder):
     assert read_plan(folder.plan).steps[0].mode == "Synchronous"
 
 
-def test_a_criterion_that_the_user_put_in_both_files_needs_no_request(folder):
+def test_a_criterion_that_the_user_put_in_both_files_needs_no_request(folder, cli):
     spec, plan = read_spec(folder.spec), json.loads(folder.plan.read_text())
     spec.validation.append(spec.validation[0].model_copy(update={"id": "v2"}))
     write_spec(spec, folder.spec)
@@ -109,6 +109,7 @@ def test_a_criterion_that_the_user_put_in_both_files_needs_no_request(folder):
     plan["criteria"].append({"id": "v2", "manual": "Look at it."})
     folder.plan.write_text(json.dumps(plan))
     assert not list(outdated(folder, read_plan(folder.plan)))
+    assert "out of date" not in cli("validate", folder.root, "--seeds", 3).out
     assert code(folder) == []
     assert [one.id for one in read_plan(folder.plan).criteria] == ["v1", "v2"]
 

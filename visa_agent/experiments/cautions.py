@@ -19,7 +19,7 @@ from visa_agent.spec.model import Spec
 def outdated(folder: RunFolder, plan: Plan) -> Iterator[str]:
     again = f"This is the old code; run `visa-agent code {folder.spec}` with your provider again."
     try:
-        spec_changed = not _is_for(read_spec(folder.spec), folder, plan)
+        spec_changed = not is_built_from(read_spec(folder.spec), folder, plan)
     except VisaError:
         spec_changed = folder.spec.exists()
     if spec_changed:
@@ -28,11 +28,12 @@ def outdated(folder: RunFolder, plan: Plan) -> Iterator[str]:
         yield f"plan.json has changed since the code was made. {again}"
 
 
-def _is_for(spec: Spec, folder: RunFolder, plan: Plan) -> bool:
+def is_built_from(spec: Spec, folder: RunFolder, plan: Plan | None) -> bool:
     """A user may change T8 and the plan's criteria together, and that needs no new code."""
     made_for = folder.recall("plan") or {}
     return made_for.get("spec") in (None, spec_digest(spec)) or (
-        made_for.get("model") == model_digest(spec)
+        plan is not None
+        and made_for.get("model") == model_digest(spec)
         and is_edited(folder, plan)
         and {row.id for row in spec.validation or []} == {one.id for one in plan.criteria}
     )

@@ -9,9 +9,9 @@ from visa_agent.base.folder import RunFolder
 from visa_agent.comparison import Comparison, compare_runs, load_runs
 from visa_agent.comparison.alignment import Against
 from visa_agent.comparison.references.reading import ROLE_WORDS
+from visa_agent.experiments.cautions import is_built_from
 from visa_agent.experiments.data import bound_columns
 from visa_agent.experiments.store import conditions_of, read_record
-from visa_agent.plan.stage import spec_digest
 from visa_agent.report.dossier import Dossier, stored
 from visa_agent.scoring import Verdict, score
 from visa_agent.scoring.records import RunRecord, parse_record
@@ -32,8 +32,11 @@ def add_results(dossier: Dossier, folder: RunFolder, against: Against | None) ->
         )
     elif current and current != folder.runs:
         dossier.note("runs/ holds runs under other settings. The plots show the spec's own.")
-    made_for = dossier.manifest.plan.get("spec")
-    if dossier.spec and made_for and made_for != spec_digest(dossier.spec):
+    if (
+        dossier.spec
+        and dossier.manifest.plan
+        and not is_built_from(dossier.spec, folder, dossier.plan)
+    ):
         dossier.stale.append(SPEC_CHANGED)
     if reason := _why_verdicts_are_stale(dossier, folder, dossier.runs if current else []):
         dossier.stale.append(f"{reason}: run `visa-agent validate`.")

@@ -1,6 +1,7 @@
 """The syntax of the expression language: a small part of Python's, parsed but never executed."""
 
 import ast
+import re
 from collections.abc import Collection
 from copy import deepcopy
 
@@ -31,6 +32,8 @@ def parse(text: str, random: Collection[str] = ()) -> ast.expr:
         tree = ast.parse(text.strip(), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         cause = error.msg if isinstance(error, SyntaxError) else "it cannot be parsed"
+        if re.search(r"\d\s*%\s*(?:$|[<>=),])", text):
+            cause = "write a percentage as a fraction, such as 0.8 for 80%"
         raise ExpressionError(f"`{text}` is not an expression: {cause}") from None
     _check(tree, depth=0)
     spelled: ast.expr = _NamedParts(random).visit(_Booleans().visit(tree))

@@ -103,6 +103,8 @@ def bind_phrase(tokens: Tokens, scope: Scope, among: Collection[AgentType] = ())
         mention = bind_symbol(names[0], scope)
         if mention.bound and (not among or any(v.owner in among for v in mention.variables)):
             return mention
+        if names[0].text == "pi":
+            return None
     if any(token.kind is Kind.NUMBER for token in tokens) and (
         numbered := scope.by_exact_name(words(text))
     ):

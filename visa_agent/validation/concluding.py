@@ -8,8 +8,9 @@ from visa_agent.base.errors import VisaError
 from visa_agent.base.files import write_json
 from visa_agent.base.folder import RunFolder
 from visa_agent.comparison.agreement import Agreement
+from visa_agent.experiments.cautions import is_built_from
 from visa_agent.plan.fidelity import unexcused
-from visa_agent.plan.stage import spec_digest
+from visa_agent.plan.stage import read_plan
 from visa_agent.rules import check_spec
 from visa_agent.spec.formats import read_spec
 from visa_agent.validation.against import standing_agreement
@@ -61,13 +62,13 @@ def conclude(folder: RunFolder, validation: Validation, agreement: Agreement | N
         spec = read_spec(folder.spec)
     except VisaError:
         spec = None
-    made_for = (folder.recall("plan") or {}).get("spec")
+    is_stale = spec is not None and not is_built_from(spec, folder, read_plan(folder.plan))
     findings = Findings(
         validation.criteria,
         agreement or standing_agreement(folder),
         flawed=bool(validation.warnings) or not (spec and check_spec(spec).all_pass),
         readings=len(adopted_readings(spec)),
-        stale=[SPEC_CHANGED] * bool(spec and made_for and made_for != spec_digest(spec)),
+        stale=[SPEC_CHANGED] * is_stale,
         validation=validation,
     )
     concluded = Conclusion(**vars(validation), agreement=agreement, headline=headline(findings))

@@ -85,6 +85,8 @@ def headline(findings: Findings) -> Headline:
     if not tally or tally["pass"] < tally.total():
         return Headline("inconclusive", "Undecided, which is not a pass", reason)
     if findings.flawed:
+        warnings = findings.validation.warnings if findings.validation else []
+        reason = " ".join([reason, *(f"Reservation: {one}" for one in warnings[:1])])
         return Headline("inconclusive", "It meets its own criteria, with reservations", reason)
     strength = findings.validation and findings.validation.strength
     caught, faults = strength.figure if strength else (0, 0)

@@ -17,6 +17,7 @@ _AT_THE_START = re.compile(
     r"|at (?:the start|set-?up)(?! of)|before (?:it is|they are|being) (?:first )?read|t ?= ?0)\b",
     re.IGNORECASE,
 )
+_FIRST_VALUE_OF = re.compile(r"\b(?:starting|initial|first) values? (?:of|for) (.*)", re.IGNORECASE)
 _ALL_THE_REST = re.compile(
     r"\beverything else\b|(?:\b(?:all|every|other|remaining) |^)"
     r"(?:endogenous |(?:state )?variable)",
@@ -57,6 +58,9 @@ def _started_elsewhere(context: Context) -> set[Variable]:
         if _ALL_THE_REST.search(sentence) or (not has_column and any(v.endogenous for v in named)):
             return set(context.bound.variables)
         mentions.append(Mention(sentence, formal=False, variables=named))
+    for variable in context.bound.variables:
+        if not variable.endogenous and (given := _FIRST_VALUE_OF.search(variable.row.description)):
+            mentions += symbols_in(tokenise(given[1]), context.scope)
     started = {variable for mention in mentions for variable in mention.variables}
     twins = {
         (variable.owner, variable.symbol.base, variable.symbol.decorations)
