@@ -14,6 +14,7 @@ from visa_agent.world.film import Film, Layer, at_frame
 _SIDE, _PANEL, _GAP, _STRIP, _LINE = 960, 760, 32, 150, 36
 _MOST_ANIMATED = 100
 _FRAME_MS = 150
+_SIGNS = {"cell": "■ ", "disc": "● ", "triangle": "▲ ", "diamond": "◆ "}
 _CORNERS = {
     "triangle": [(0, -1.2), (1.1, 1), (-1.1, 1)],
     "diamond": [(0, -1.2), (1.2, 0), (0, 1.2), (-1.2, 0)],
@@ -73,7 +74,8 @@ class _Painter:
         for panel in self._panels:
             image.paste(panel, (self._left, top))
             x = self._left + (frame + 0.5) * _PANEL / len(film.ticks)
-            pen.line([(x, top + _LINE), (x, top + _LINE + _STRIP)], INK, 2)
+            if panel.height > _STRIP:
+                pen.line([(x, top + _LINE), (x, top + _LINE + _STRIP)], INK, 2)
             top += panel.height
         return image
 
@@ -122,7 +124,11 @@ class _Painter:
         image = Image.new("RGB", (_PANEL, _STRIP + _LINE * (rows + 3)), WHITE)
         pen, floor = ImageDraw.Draw(image), _LINE + _STRIP
         title = f"{layer.name} by {colouring.name}" if colouring.name else layer.name
-        pen.text((0, 0), clipped(title, _PANEL, 26), INK, self._font)
+        pen.text(
+            (0, 0), clipped(f"{_SIGNS.get(layer.shape, '')}{title}", _PANEL, 26), INK, self._font
+        )
+        if not colouring.name and len({*layer.totals}) == 1:
+            return image.crop((0, 0, _PANEL, 2 * _LINE))
         wide, most = _PANEL / len(ticks), max(1, *layer.totals)
         for frame, total in enumerate(layer.totals):
             counts, top = Counter(at_frame(colouring.codes, frame)), float(floor)

@@ -47,7 +47,8 @@ def coloured(name: str, frames: list[list[Any]], ground: bool) -> Colouring:
     if (codes == len(labels)).any():
         labels, colours = [*labels, rest], [*colours, _UNDEFINED]
     sizes = np.bincount(codes, minlength=len(labels))
-    order = np.arange(len(labels)) if ends else np.argsort(-sizes, kind="stable")
+    is_ordered = not is_named and len(seen) > 2
+    order = np.arange(len(labels)) if is_ordered else np.argsort(-sizes, kind="stable")
     bounds = pairwise(accumulate(map(len, frames), initial=0))
     return Colouring(
         name=name,

@@ -99,7 +99,8 @@ def plan_shots(blueprint: Blueprint, sizes: Mapping[str, int], steps: int) -> Sh
     for one in subjects:
         # A population that is small at first may grow, so each has some room of its own.
         floor = room // (len(subjects) * len(one.columns))
-        wanted = sizes[one.name] * (_GROWTH if share >= 0.9 else share)
+        # Up to twice the allowance is better spent than a world thinned.
+        wanted = sizes[one.name] * (_GROWTH * min(1, share) if share >= 0.5 else share)
         most[one.name] = max(1, floor, math.ceil(wanted))
     return Shots(subjects, networks, every, last_tick, most)
 

@@ -97,6 +97,8 @@
   function drawStrip(layer) {
     const pen = layer.strip.getContext("2d"), [width, height] = STRIP, wide = width / (last + 1);
     const {order, colours} = chosen(layer), most = Math.max(1, ...layer.totals);
+    // A strip of one colour and one height would say nothing.
+    layer.figure.hidden = colours.length < 2 && layer.totals.every(total => total == most);
     pen.clearRect(0, 0, width, height);
     counts(layer).forEach((found, at) => {
       let top = height;
@@ -123,7 +125,7 @@
     for (let code = steps; code < labels.length; code++) {
       const entry = add(layer.legend, "span");
       swatch(entry, code);
-      entry.append(` ${labels[code]}: ${Math.round(found[code]).toLocaleString("en")}`);
+      entry.append(` ${labels[code]} (${Math.round(found[code]).toLocaleString("en")})`);
     }
   }
 
@@ -155,13 +157,14 @@
     menu.selectedIndex = layer.chosen;
     menu.onchange = () => (layer.chosen = menu.selectedIndex, show());
     layer.legend = add(panel, "div", "", "legend");
-    layer.strip = Object.assign(add(panel, "canvas"), {width: STRIP[0], height: STRIP[1]});
+    layer.figure = add(panel, "figure");
+    layer.strip = Object.assign(add(layer.figure, "canvas"), {width: STRIP[0], height: STRIP[1]});
     layer.strip.onclick = event => {
       play(false);
       show(Math.floor(event.offsetX / layer.strip.clientWidth * (last + 1)));
     };
     const most = Math.max(...layer.totals).toLocaleString("en");
-    add(panel, "figcaption", `How many of each, up to ${most}, from t = 0 to ${film.ticks[last]}`);
+    add(layer.figure, "figcaption", `How many of each, up to ${most}, from t = 0 to ${film.ticks[last]}`);
   }
   const longest = Math.max(film.width, film.height), side = one => Math.max(80, SIDE * one / longest);
   stage.width = film.width ? side(film.width) : SIDE;
