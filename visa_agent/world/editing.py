@@ -40,7 +40,7 @@ def edit(shots: Shots, footage: Footage, ticks: list[int], is_grid: bool) -> Fil
     # About a cell wide, unless that would be a speck or would fill the map.
     size = min(max(width, height) / 30, 0.8 * math.sqrt(width * height / max(1, crowd)))
     size = min(size, max(0.95, max(width, height) / 110)) if (SPACE,) in footage else size * 0.5
-    layers = []
+    layers: list[Layer] = []
     for subject in shots.subjects:
         kind = sum(layer.shape != "cell" for layer in layers)
         layer = _layer(subject, footage, kind, alone=len(_movers(shots, places)) <= 1)

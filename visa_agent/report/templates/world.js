@@ -76,19 +76,20 @@
     const shown = film.layers.filter(layer => layer.shown), room = stage.height / shown.length;
     pen.font = "20px Arial, sans-serif";
     shown.forEach((layer, row) => {
-      const {name, labels, colours} = chosen(layer), all = counts(layer);
-      const most = Math.max(1, ...all[frame]), wide = (stage.width - 40) / labels.length;
+      const {name, labels, colours, ends} = chosen(layer), all = counts(layer);
+      const most = Math.max(1, ...all[frame]), wide = (stage.width - 80) / labels.length;
       const floor = (row + 1) * room - 40;
       pen.fillStyle = INK;
       pen.textAlign = "left";
       pen.fillText(name ? `${layer.name} by ${name}` : layer.name, 20, row * room + 32);
       pen.textAlign = "center";
       all[frame].forEach((count, code) => {
-        const high = Math.max(0, room - 120) * count / most, middle = 20 + (code + 0.5) * wide;
+        const high = Math.max(0, room - 120) * count / most, middle = 40 + (code + 0.5) * wide;
         pen.fillStyle = colours[code];
         pen.fillRect(middle - wide * 0.46, floor - high, wide * 0.92, high);
         pen.fillStyle = INK;
-        pen.fillText(labels[code], middle, floor + 26, wide - 6);
+        // A step of a scale is labelled with its lower bound.
+        pen.fillText(labels[code], ends.length ? middle - wide / 2 : middle, floor + 26, wide - 6);
         if (count) pen.fillText(Math.round(count), middle, floor - high - 8, wide - 6);
       });
     });
