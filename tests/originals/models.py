@@ -57,7 +57,7 @@ if "1 / 0" in model:
 def nlogo(path, code=CODE, widgets=(SLIDER, MONITOR), experiments="", version="4.1.3"):
     interface = "".join(f"{widget}\n\n" for widget in (VIEW, *widgets)).replace("|", "\n")
     saved = f"<experiments>{experiments}</experiments>\n" if experiments else ""
-    sections = [code, interface, "", "", f"NetLogo {version}\n", "", "", saved, "", "", ""]
+    sections = [f"{code}\n", interface, "", "", f"NetLogo {version}\n", "", "", saved, "", "", ""]
     path.write_text("@#$#@#$#@\n".join(sections))
     return path
 

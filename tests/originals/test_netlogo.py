@@ -40,15 +40,15 @@ def netlogo(request):
 def test_a_model_goes_from_its_file_to_a_verdict(netlogo, cli, validate, verdict, folder, tmp_path):
     model = nlogo(tmp_path / "my flock.nlogo")
     saved = model.read_bytes()
-    finished = validate(model, budget=100)
+    finished = validate(model, budget=200)
     assert verdict() == "equivalent", finished.err
-    assert model.read_bytes() == saved and "50 runs" in finished.out
+    assert model.read_bytes() == saved and "100 runs" in finished.out
     table = folder.original_runs / "table.csv"
     assert table.read_text().startswith('"[run number]","feeding-chance","[step]","Total energy"\n')
 
     made = {path: path.stat().st_mtime_ns for path in folder.original_runs.glob("*/seed-*")}
-    validate(model, budget=100)
-    assert len(made) == 3 and made == {path: path.stat().st_mtime_ns for path in made}
+    validate(model, budget=200)
+    assert len(made) == 5 and made == {path: path.stat().st_mtime_ns for path in made}
     assert cli("report", folder.root, "--against", model).code == 0
     assert "runs nothing" in cli("compare", folder.root, model).err
 

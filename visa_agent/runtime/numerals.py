@@ -8,7 +8,7 @@ EXACT_BELOW = 2**53
 """Up to here a float holds every whole number."""
 
 _EMPTY = re.compile(
-    r"|[-–—?.]|n/?a|nan|null|none|nobody|missing|#[\w/]+[!?]?|<\w*(exception|na)>", re.IGNORECASE
+    r"|[-–—?.]|n/?a|nan|null|none|nobody|missing|#[\w/]+[!?]?|<[\w.]*(exception|na)>", re.IGNORECASE
 )
 _TRUTHS = {
     **dict.fromkeys(("true", "wahr", "vrai", "verdadero"), True),
