@@ -34,7 +34,7 @@ def contents(root):
         (["reproduce", "--spec", "binary.md", *EXCHANGE], ["binary"]),
         (["reproduce", "--from", "odd.md"], ["--provider exchange", "--example rebellion"]),
         (["reproduce", "--example", "rebelion"], ["There are:", "rebellion"]),
-        (["reproduce", "--example", "rebellion", "--target", "repast"], ["not supported"]),
+        (["reproduce", "--example", "rebellion", "--target", "gama"], ["not supported"]),
         (["reproduce", "--example", "rebellion", "--against", "absent.csv"], ["absent.csv"]),
         (["reproduce", "--example", "rebellion", "-o", "odd.md"], ["odd.md"]),
         (["check", "odd.pdf"], ["--from"]),

@@ -91,6 +91,17 @@ def _providers(tried: str | None) -> Iterator[Row]:
 def _compilers() -> Iterator[Row]:
     yield "C compiler", _first_working(("cc", "gcc", "clang"), "install gcc or clang")
     yield "JDK", _first_working(("javac",), "install a JDK, such as default-jdk-headless")
+    yield "Repast Simphony", _repast()
+
+
+def _repast() -> str:
+    from visa_agent.targets.repast.installation import find_repast
+
+    try:
+        found = find_repast()
+    except VisaError as absent:
+        return f"only for --target repast. {absent}"
+    return f"{found.version} at {found.plugins}"
 
 
 def _first_working(names: tuple[str, ...], advice: str) -> str:

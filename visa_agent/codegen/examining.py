@@ -87,7 +87,7 @@ class Examiner:
 
     def _trial(self, project: Path) -> _Outcome:
         def runner_for(build: Build | None) -> Runner:
-            program = self.target.program(project, self.sandbox, self.progress, build)
+            program = self.target.for_trials().program(project, self.sandbox, self.progress, build)
             return Runner(program, self.sandbox, TRIAL_LIMITS)
 
         self.progress.stage(f"Trial run of up to {TRIAL_TICKS} ticks")

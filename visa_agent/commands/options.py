@@ -48,7 +48,7 @@ Sources = Annotated[
         ("--from",),
     ),
 ]
-TargetName = Annotated[str, Option("The platform: python, mesa or java.", "NAME")]
+TargetName = Annotated[str, Option("The platform: python, mesa, java or repast.", "NAME")]
 Partial = Annotated[bool, Option("Generate code from a spec that is short of 19/19.")]
 Rounds = Annotated[int, Option("The most repair rounds to try.", "COUNT", least=0)]
 Data = Annotated[

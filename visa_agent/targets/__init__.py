@@ -55,6 +55,8 @@ class Target(Protocol):
     """Targets that share a language share their bodies. It names the prompts' references."""
     suffix: str
     """That of its source files."""
+    source_folder: str
+    """Where in a project they lie: empty, or a path that ends in a slash."""
 
     def require_tools(self) -> None:
         """Raise VisaError, saying how to get it, if something that the target needs is absent."""
@@ -85,6 +87,9 @@ class Target(Protocol):
 
     def blame(self, project: Path, blueprint: Blueprint, error_output: str) -> Fault:
         """The body that a crash came from."""
+
+    def for_trials(self) -> "Target":
+        """What runs a draft's trial: this target, unless that needs more than `require_tools`."""
 
     def program(
         self, project: Path, sandbox: Sandbox, progress: Progress, build: Build | None = None

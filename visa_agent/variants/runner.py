@@ -250,7 +250,8 @@ def running_variants(
     """Builds lie in a scratch folder, so the project that the user owns stays free of them."""
     rendered = base.target.render(base.blueprint, base.bodies)
     # Runs outlive a change of the model, being filed by version, but not of its runtime or data.
-    runtime = {name: text for name, text in rendered.items() if name.startswith("runtime/")}
+    within = f"{base.target.source_folder}runtime/"
+    runtime = {name: text for name, text in rendered.items() if name.startswith(within)}
     data = [digest(path.read_bytes()) for path in bound_data(folder)]
     conditions = digest_json([__version__, base.target.name, runtime, data])
     path = folder.root / "variants" / "runs.sqlite"

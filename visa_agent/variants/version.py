@@ -164,8 +164,9 @@ def body_files(blueprint: Blueprint, target: Target) -> dict[str, str]:
     """By f-ID, the file that holds each body, in lower case."""
     files = {agent.class_name: target.agent_file(agent) for agent in blueprint.plan.agents}
     held = {name: files[method.owner.name] for name, method in blueprint.methods.items()}
-    held |= dict.fromkeys(blueprint.helpers, f"helpers{target.suffix}")
-    return {SETUP: f"initialisation{target.suffix}"} | {k: file.lower() for k, file in held.items()}
+    held |= dict.fromkeys(blueprint.helpers, f"{target.source_folder}helpers{target.suffix}")
+    setup = {SETUP: f"{target.source_folder}initialisation{target.suffix}"}
+    return setup | {name: file.lower() for name, file in held.items()}
 
 
 def open_version(folder: RunFolder) -> Version:

@@ -1,7 +1,7 @@
 """Runs javac in the sandbox, once for each version of a project's sources."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,24 +56,31 @@ class Compiled:
             yield Finding(name, int(line), act, subject, member, own == "true", detail)
 
 
-def compile_project(project: Path, jdk: Jdk, sandbox: Sandbox) -> Compiled:
-    """The runtime is the same from one draft to the next, so it is compiled apart."""
+def compile_project(
+    project: Path, jdk: Jdk, sandbox: Sandbox, platform: Sequence[Path] = (), without: str = ""
+) -> Compiled:
+    """Against a toolkit's jars, if it has a `platform`, and `without` one folder of sources."""
     sources = _read_sources(project)
+    if without:
+        sources = {name: one for name, one in sources.items() if not name.startswith(without)}
+    # The runtime is the same from one draft to the next, so it is compiled apart.
     runtime = {name: one for name, one in sources.items() if name.startswith("runtime/")}
     rest = {name: one for name, one in sources.items() if name not in runtime}
     library = _compile(runtime, [], jdk, sandbox).jars if runtime and rest else []
     # An edited runtime may need the rest of the project.
-    return _compile(rest if library else sources, library, jdk, sandbox)
+    return _compile(rest if library else sources, [*library, *platform], jdk, sandbox)
 
 
 def _compile(
     sources: Mapping[str, bytes], library: list[Path], jdk: Jdk, sandbox: Sandbox
 ) -> Compiled:
     inspector = _inspector(jdk, sandbox)
-    key = _key(sources, inspector.name, *(jar.parent.name for jar in library))
+    key = _key(sources, inspector.name, *(f"{jar} {jar.stat().st_size}" for jar in library))
     if cached := build_cache.find(key):
         return Compiled(cached, library)
     options = [*_OPTIONS, *jdk.release_options, "-cp", class_path(library) or "classes"]
+    # A toolkit's jar may hold its sources too, which javac would otherwise compile.
+    options += ["-sourcepath", "classes"]
     with scratch_folder() as scratch:
         files = _place(sources, scratch)
         command = jdk.java(_BRIEF, "-cp", str(inspector), "Inspector", *options, "--", *files)

@@ -18,7 +18,7 @@ from visa_agent.targets.java.fragments import literal
 from visa_agent.targets.java.library import IMPORTABLE
 from visa_agent.targets.text import normalise
 
-_TEMPLATES = Path(__file__).parent / "templates"
+TEMPLATES = Path(__file__).parent / "templates"
 _TOP_LEVEL = ("Config", "Sensing", "Model", "Collectors", "Validation", "Initialisation", "Main")
 _SPACE_FILES = {"grid": "Grid", "continuous": "Plane"}
 # No text from a spec or a body can hold this character.
@@ -35,9 +35,9 @@ def _prose(cell: str) -> str:
 
 
 @cache
-def _environment() -> Environment:
+def environment() -> Environment:
     jinja = Environment(
-        loader=FileSystemLoader(_TEMPLATES),
+        loader=FileSystemLoader(TEMPLATES),
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
@@ -54,18 +54,20 @@ def _environment() -> Environment:
 
 
 class Renderer:
-    def __init__(self, blueprint: Blueprint, bodies: dict[str, Body]) -> None:
+    def __init__(self, blueprint: Blueprint, bodies: dict[str, Body], hosted: bool = False) -> None:
+        """A `hosted` model can take its random numbers and its schedule from a toolkit."""
         self._blueprint = blueprint
         self._bodies = bodies
         self._hooks = hooks(blueprint, bodies)
         self._functions = [SETUP, *blueprint.methods, *blueprint.helpers]
         java = naming.JavaTypes(blueprint)
-        self._context = {
+        self.context = {
             "blueprint": blueprint,
             "plan": blueprint.plan,
             "spec": blueprint.bound.spec,
             "hooks": self._hooks,
             "scaffold_only": not bodies,
+            "hosted": hosted,
             "java": java,
             "translate": partial(expressions.translate, java),
             "body": lambda function: f"\x00{self._functions.index(function)}",
@@ -78,16 +80,19 @@ class Renderer:
         return {name: self._with_bodies(source) for name, source in files.items()}
 
     def project(self) -> dict[str, str]:
+        return {"README.md": self._fill("README.md"), **self.sources()}
+
+    def sources(self) -> dict[str, str]:
         files = {f"{name}.java": self._fill(f"{name}.java") for name in _TOP_LEVEL}
         files |= self._behaviour() | self._data()
         files = {
             name: self._with_imports(name, self._with_bodies(source))
             for name, source in files.items()
         }
-        return {"README.md": self._fill("README.md"), **files, **self._runtime(files)}
+        return files | self._runtime(files)
 
     def _fill(self, template: str, **values: Any) -> str:
-        return _environment().get_template(f"{template}.jinja").render(self._context | values)
+        return environment().get_template(f"{template}.jinja").render(self.context | values)
 
     def _behaviour(self) -> dict[str, str]:
         helpers = {"Helpers.java": self._fill("Helpers.java")} if self._blueprint.helpers else {}

@@ -12,7 +12,7 @@ from visa_agent.base.progress import Progress
 from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.model import AgentPlan, Plan
 from visa_agent.sandbox import Sandbox, scratch_folder
-from visa_agent.targets import Build, Program
+from visa_agent.targets import Build, Program, Target
 from visa_agent.targets.bodies import Body, Documented, Fault
 from visa_agent.targets.mesa.rendering import project_files
 from visa_agent.targets.project import write_files
@@ -28,6 +28,7 @@ class MesaTarget:
     name = "mesa"
     language = PLAIN.language
     suffix = PLAIN.suffix
+    source_folder = ""
 
     def require_tools(self) -> None:
         version = _installed("mesa")
@@ -68,6 +69,9 @@ class MesaTarget:
 
     def blame(self, project: Path, blueprint: Blueprint, error_output: str) -> Fault:
         return PLAIN.blame(project, blueprint, error_output)
+
+    def for_trials(self) -> Target:
+        return self
 
     def program(
         self, project: Path, sandbox: Sandbox, progress: Progress, build: Build | None = None

@@ -9,7 +9,7 @@ from visa_agent.plan.blueprint import Blueprint
 from visa_agent.plan.model import AgentPlan, Plan
 from visa_agent.plan.names import snake_case
 from visa_agent.sandbox import Sandbox
-from visa_agent.targets import Build, Program
+from visa_agent.targets import Build, Program, Target
 from visa_agent.targets.bodies import Body, Documented, Fault
 from visa_agent.targets.python import engines, reading, restrictions, static_check, strict_run
 from visa_agent.targets.python.rendering import Renderer, copied_package, runtime_files
@@ -21,6 +21,7 @@ class PythonTarget:
     name = "python"
     language = "python"
     suffix = ".py"
+    source_folder = ""
 
     def require_tools(self) -> None:
         """Everything that it needs is installed with visa-agent."""
@@ -56,6 +57,9 @@ class PythonTarget:
 
     def blame(self, project: Path, blueprint: Blueprint, error_output: str) -> Fault:
         return strict_run.blame(project, Sources(project, blueprint), error_output)
+
+    def for_trials(self) -> Target:
+        return self
 
     def program(
         self, project: Path, sandbox: Sandbox, progress: Progress, build: Build | None = None

@@ -28,6 +28,7 @@ public abstract class Agent {
 
     public void join() {
         alive = true;
+        simulation.platform.joined(this);
     }
 
     protected void leave() {
@@ -35,6 +36,7 @@ public abstract class Agent {
         while (!groups.isEmpty()) {
             groups.get(groups.size() - 1).discard(this);
         }
+        simulation.platform.left(this);
     }
 
     /** An action that puts back, as they are now, the variables that Synchronous Steps change. */

@@ -3,16 +3,24 @@ package project.runtime;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.function.DoubleSupplier;
 
 /**
  * Every random number of a run. The stream is SplitMix64 (Steele, Lea and Flood 2014), spelled out
  * so that no JDK release can change it. With java.util.Random, seeds 1, 2 and 3 would begin alike.
  */
 public final class Draws {
+    private final DoubleSupplier stream;
     private long state;
 
     public Draws(long seed) {
         state = mix(seed);
+        stream = this::splitMix;
+    }
+
+    /** From a toolkit's stream of numbers, each at least 0 and below 1. */
+    public Draws(DoubleSupplier stream) {
+        this.stream = stream;
     }
 
     private static long mix(long bits) {
@@ -22,6 +30,10 @@ public final class Draws {
     }
 
     private double next() {
+        return stream.getAsDouble();
+    }
+
+    private double splitMix() {
         state += 0x9e3779b97f4a7c15L;
         return (mix(state) >>> 11) * 0x1.0p-53;
     }

@@ -21,6 +21,7 @@ public abstract class GridAgent extends Agent {
             groups.forEach(group -> group.unindex(this));
             standOn(target);
             groups.forEach(group -> group.index(this));
+            simulation.platform.moved(this);
         }
     }
 

@@ -50,6 +50,11 @@ public record Launcher(
         }
     }
 
+    /** The first of the runs that these options ask for. */
+    public Replication firstRun(List<String> arguments) {
+        return replications(new LaunchOptions(arguments.toArray(String[]::new)), false).get(0);
+    }
+
     private void run(LaunchOptions options) throws IOException {
         String record = options.text("--record", null);
         String csv = options.text("--csv", null);

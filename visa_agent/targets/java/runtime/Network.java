@@ -199,10 +199,14 @@ public final class Network<A extends Agent> {
                     sources.get(arc.second()).add(arc.first());
                 }
             }
+            simulation.platform.linked(this, source, target, weight);
         }
     }
 
     private void disconnect(A source, A target) {
+        if (linked(source, target)) {
+            simulation.platform.unlinked(this, source, target);
+        }
         for (Tuple2<A, A> arc : arcs(source, target)) {
             if (weights.remove(arc) != null) {
                 targets.get(arc.first()).remove(arc.second());

@@ -22,6 +22,7 @@ public abstract class PlaneAgent extends Agent {
             this.x = toX;
             this.y = toY;
             groups.forEach(group -> group.index(this));
+            simulation.platform.moved(this);
         }
     }
 

@@ -43,6 +43,13 @@ public final class Recorder {
         series.computeIfAbsent(name, key -> new LinkedHashMap<>()).put(t, Values.copy(value));
     }
 
+    /** Null if there is none at that tick. A list or a map comes as JSON. */
+    public Object sample(String name, int t) {
+        Object value = series.getOrDefault(name, Map.of()).get(t);
+        boolean whole = value instanceof List || value instanceof Map || value instanceof Tuple;
+        return whole ? Json.write(value) : value;
+    }
+
     public void finish(int steps, String stoppedBy) {
         this.steps = steps;
         this.stoppedBy = stoppedBy;

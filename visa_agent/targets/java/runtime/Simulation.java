@@ -15,11 +15,18 @@ public abstract class Simulation {
     /** The Synchronous Step in progress, if there is one. */
     SynchronousStep synchronous;
 
+    final SimulationPlatform platform;
+
     private final ArrayList<Runnable> deferred = new ArrayList<>();
     private int agentsMade;
 
     protected Simulation(long seed) {
-        draw = new Draws(seed);
+        this(new SimulationPlatform(new Draws(seed)));
+    }
+
+    protected Simulation(SimulationPlatform platform) {
+        this.platform = platform;
+        draw = platform.draw;
     }
 
     public <A extends Agent> A admit(A newcomer) {
