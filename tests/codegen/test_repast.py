@@ -13,6 +13,7 @@ from tests.toys import Fn, Kind, Toy, records, series, step
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
 from visa_agent.targets.java.jdk import find_jdk
+from visa_agent.targets.project import fingerprint, write_files
 from visa_agent.targets.repast.installation import find_repast
 
 ODD_TITLE = '<a href="x"> & ../../$(walk) é'
@@ -128,6 +129,11 @@ def test_the_project_is_laid_out_as_repast_expects(built):
     assert (defaults["scale"], defaults["pace"]) == ("2.5", "from-scenario")
     swept = {one.get("name") for one in trees["batch_params.xml"].iter("parameter")}
     assert swept == set(defaults)
+
+
+def test_what_repast_leaves_in_the_project_does_not_outdate_its_runs(built, folder):
+    write_files(folder.project, {"bin/Model.class": "", "output/outputs.csv": "tick"})
+    assert fingerprint(folder.project) == fingerprint(built.project)
 
 
 def test_running_without_repast_says_how_to_get_it(folder, cli, tmp_path, monkeypatch):

@@ -9,6 +9,7 @@ from visa_agent.base.folder import RunFolder
 from visa_agent.targets import targets_by_suffix
 
 _CACHES = ("__pycache__", "venv")
+_MADE_BY_REPAST = ("bin", "output")
 
 
 def write_files(root: Path, files: Mapping[str, str]) -> None:
@@ -46,6 +47,8 @@ def project_files(project: Path) -> list[Path]:
     found: list[Path] = []
     for directory, folders, names in os.walk(project):
         folders[:] = [name for name in folders if name[0] != "." and name not in _CACHES]
+        if "MessageCenter.log4j.properties" in names:
+            folders[:] = [name for name in folders if name not in _MADE_BY_REPAST]
         paths = [Path(directory, name) for name in names if name[0] != "."]
         found += [path for path in paths if path.is_file() and not path.is_symlink()]
     return sorted(found)
