@@ -115,20 +115,26 @@ def _outputs(run: RunRecord) -> list[object]:
 
 def _effect(found: Agreement, verdicts: list[VerdictEffect], runs: int) -> Effect:
     changed = [one for one in found.outputs if one.status == "different" and one.p <= SHOWN_AT]
-    changed.sort(key=lambda output: -output.distance)
+    shifted = [one for one in found.outputs if _is_shifted(one)]
+    shown = sorted(changed or shifted, key=lambda output: -output.distance)
     within = found.status == "equivalent"
     return Effect(
         kind="matters" if changed or verdicts else "within the margin" if within else "not found",
         size=found.distance,
         runs=runs,
-        outputs=[_change(output) for output in changed[:_MOST_OUTPUTS]],
+        outputs=[_change(output) for output in shown[:_MOST_OUTPUTS]],
         verdicts=verdicts,
     )
 
 
+def _is_shifted(output: OutputAgreement) -> bool:
+    interval = output.level.interval
+    return interval is not None and not interval[0] <= 0 <= interval[1]
+
+
 def _change(output: OutputAgreement) -> OutputEffect:
     level, clearest = output.level, output.clearest
-    if clearest and level.interval and level.interval[0] <= 0 <= level.interval[1]:
+    if clearest and not _is_shifted(output):
         feature = clearest.feature + f" at {clearest.setting}" * (
             clearest.setting not in ("", "default")
         )

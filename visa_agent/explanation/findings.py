@@ -39,7 +39,7 @@ class Effect(Record):
     """The root mean square change in the outputs, in SDs between runs."""
     runs: int = 0
     outputs: list[OutputEffect] = []
-    """Those that it changes, the most changed first."""
+    """Those that it changes or, failing that, whose level shifts. The most changed first."""
     verdicts: list[VerdictEffect] = []
     why_untried: str = ""
 

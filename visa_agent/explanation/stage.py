@@ -126,7 +126,6 @@ class Explainer:
         self, workshop: Workshop, catalogue: Catalogue, aligned: Aligned, verdict: Agreement
     ) -> Explanation:
         seed = self.experiment.batch.seeds.start
-
         parts = split(aligned, verdict)
         points = parts.searched.points
         pace = self._time_the_runs(workshop, [aligned.order(one, 0) for one in points[:6]])
@@ -152,6 +151,7 @@ class Explainer:
             if one.id in confirmed.chosen:
                 one.matters = True
                 others = confirmed.chosen - {one.id}
+                one.effect = in_set.between(AS_WRITTEN, frozenset([one.id]), ladder[-1].seeds)
                 one.effect_in_set = in_set.between(others, confirmed.chosen, ladder[-1].seeds)
         readings.sort(key=lambda one: one.id not in confirmed.chosen)
         return Explanation(
@@ -180,11 +180,8 @@ class Explainer:
             runner.runs_ahead = _RUNS_A_READING * len(workshop.readings)
             self.progress.stage("Timing the model")
             # The first batch pays for the build, and the last is for a model that is quick.
-            for seeds in (
-                range(1),
-                range(1, 2),
-                range(2, 2 + math.ceil(_TIMED_RUNS / len(orders))),
-            ):
+            many = range(2, 2 + math.ceil(_TIMED_RUNS / len(orders)))
+            for seeds in (range(1), range(1, 2), many):
                 batch = [replace(one, seed=LARGEST_SEED - n) for one in orders for n in seeds]
                 started, made = time.monotonic(), runner.runs_made
                 for result in workshop.runs_of(AS_WRITTEN)(batch):

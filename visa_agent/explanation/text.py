@@ -18,7 +18,7 @@ _MOST_NAMED = 12
 _WITHOUT_EFFECT = {
     "not found": "No effect was found",
     "within the margin": "Any effect is within the margin",
-    "identical": "The runs are exactly the same",
+    "identical": "The outputs compared are exactly the same",
 }
 GROUNDS = {
     "original": "read in the original's code",
@@ -41,9 +41,11 @@ def spans(lines: Iterable[int]) -> str:
 def describe_effect(effect: Effect) -> str:
     if effect.kind == "untried":
         return f"Not tried: {effect.why_untried.rstrip('.')}."
+    changes = [*map(_describe_change, effect.outputs[:2])]
+    if effect.kind == "within the margin" and changes:
+        return f"{'; '.join(changes)}, which is within the margin."
     if effect.kind != "matters":
         return f"{_WITHOUT_EFFECT[effect.kind]} ({counted(effect.runs, 'run')})."
-    changes = [*map(_describe_change, effect.outputs[:2])]
     changes += [f"{one.id} goes from {one.before} to {one.after}" for one in effect.verdicts]
     return f"{'; '.join(changes)} ({effect.size:.2g} SD over all outputs)."
 
