@@ -8,7 +8,7 @@ from PIL import Image
 
 from tests.codegen.conftest import target  # noqa: F401
 from tests.report.browser import CHROMIUM, visit
-from tests.report.folders import page_of, words
+from tests.report.folders import page_of, savers, words
 from tests.toys import Fn, Kind, Toy, records, step
 from visa_agent.base.errors import VisaError
 from visa_agent.report import Viewing, write_report
@@ -126,3 +126,9 @@ def test_the_player_works_and_a_value_stays_text(tmp_path):
     write_report(folder.root, page, viewing=Viewing(colour_by="mood"))
     seen = visit(page.parent, [page.name], tmp_path / "profile")
     assert (seen.faults, seen.console, seen.requests) == ({page.name: []}, [], [])
+
+
+def test_a_blocked_model_gets_its_report(tmp_path):
+    hook = {"name": "payroll", "reason": "It is closed.", "functions": ["f1"]}
+    page = page_of(savers(hooks=[hook]).generate(tmp_path).folder.root)
+    assert "no picture of the world. The model cannot run" in words(page, "#world p")
