@@ -41,8 +41,8 @@ def test_a_written_table_is_found_and_the_users_own_is_kept(target, validate, ve
         ("true", "printed and wrote no table"),
         ("echo all went well", "output is unusable"),
         ("touch a.csv b.csv", "wrote a.csv, b.csv"),
-        ("cat {private}", "failed with seed 1"),
-        ("cat .env", "failed with seed 1"),
+        ("cat {private}", "failed with seed"),
+        ("cat .env", "failed with seed"),
         ("ln -s {private} {output}", "not a plain file"),
     ],
 )

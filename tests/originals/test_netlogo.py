@@ -49,6 +49,8 @@ def test_a_model_goes_from_its_file_to_a_verdict(netlogo, cli, validate, verdict
     made = {path: path.stat().st_mtime_ns for path in folder.original_runs.glob("*/seed-*")}
     validate(model, budget=200)
     assert len(made) == 5 and made == {path: path.stat().st_mtime_ns for path in made}
+    explained = cli("explain", folder.root, "--no-model", "--budget", 200, "--against", model)
+    assert explained.code == 0 and '"agrees"' in folder.explanation.read_text()
     assert cli("report", folder.root, "--against", model).code == 0
     assert "runs nothing" in cli("compare", folder.root, model).err
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from visa_agent.base.files import write_atomic, write_json
+from visa_agent.base.files import digest, write_atomic, write_json
 from visa_agent.base.folder import FORMAT_VERSION, read_stored_json
 from visa_agent.base.progress import Progress
 from visa_agent.comparison.alignment.options import Budget
@@ -17,7 +17,7 @@ from visa_agent.comparison.alignment.options import Budget
 FEWEST_RUNS = 10
 MAX_TABLE_BYTES = 50_000_000
 _FEW_SETTINGS = 5
-_SEEDS_APART = 1000
+_LARGEST_SEED = 10**9
 _PASSES = ((0, FEWEST_RUNS, 30), (30, 50), (50, 75, 100))
 """Each setting has 30 runs before any has more. The last pass is for few settings only."""
 
@@ -27,11 +27,16 @@ class Batch:
     """What one start of the original runs."""
 
     setting: int
-    seeds: range
+    seeds: list[int]
 
     @property
     def name(self) -> str:
-        return f"seed-{self.seeds.start}.csv"
+        return f"seed-{self.seeds[0]}.csv"
+
+
+def seeds_of(setting: int, runs: range) -> list[int]:
+    """Scattered, because many generators give related runs for seeds that are neighbours."""
+    return [int(digest(f"{setting} {run}"), 16) % _LARGEST_SEED + 1 for run in runs]
 
 
 Make = Callable[[Batch, threading.Event], bytes]
@@ -41,9 +46,8 @@ Make = Callable[[Batch, threading.Event], bytes]
 def planned(settings: int, singly: bool = False) -> Iterator[Batch]:
     for bounds in _PASSES if settings <= _FEW_SETTINGS else _PASSES[:-1]:
         for setting in range(settings):
-            first = setting * _SEEDS_APART + 1
             for low, high in pairwise(range(bounds[0], bounds[-1] + 1) if singly else bounds):
-                yield Batch(setting, range(first + low, first + high))
+                yield Batch(setting, seeds_of(setting, range(low, high)))
 
 
 @dataclass(frozen=True)

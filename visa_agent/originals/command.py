@@ -65,7 +65,7 @@ class _Command:
     sandbox: Sandbox
 
     def table(self, batch: Batch, cancel: threading.Event) -> bytes:
-        launch, seed = self.launch, batch.seeds.start
+        launch, seed = self.launch, batch.seeds[0]
         with scratch_folder() as scratch:
             work = scratch / "work"
             self.files.copy_to(work)

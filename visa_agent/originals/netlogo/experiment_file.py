@@ -14,7 +14,7 @@ def experiment_name(number: int) -> str:
 
 
 def experiment_file(
-    protocol: Protocol, blocks: Sequence[Values], seeds: range, version: Version
+    protocol: Protocol, blocks: Sequence[Values], seeds: Sequence[int], version: Version
 ) -> str:
     """One experiment for each block. It is ASCII, as old versions read the system's encoding."""
     root = Element("experiments")

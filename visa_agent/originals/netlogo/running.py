@@ -19,7 +19,15 @@ from visa_agent.comparison.agreement.spreading import spanning_order
 from visa_agent.comparison.alignment.options import Against, Launch
 from visa_agent.comparison.alignment.our_model import OurModel
 from visa_agent.comparison.references.netlogo import RUN, STEP, is_failure, is_model_file
-from visa_agent.originals.batches import MAX_TABLE_BYTES, Batch, Made, Shelf, last_words, planned
+from visa_agent.originals.batches import (
+    MAX_TABLE_BYTES,
+    Batch,
+    Made,
+    Shelf,
+    last_words,
+    planned,
+    seeds_of,
+)
 from visa_agent.originals.files import Files
 from visa_agent.originals.netlogo.design import Design, Protocol, design_of
 from visa_agent.originals.netlogo.engine import (
@@ -35,7 +43,7 @@ from visa_agent.originals.netlogo.reporters import headings, proposed_reporters
 from visa_agent.sandbox import Sandbox, read_output, scratch_folder
 
 STEPS_WITHOUT_HORIZON = 10_000
-_SEEDS_BY_HAND = range(1, 51)
+_SEEDS_BY_HAND = seeds_of(0, range(50))
 _FATAL = 'Exception in thread "main"'
 _ERROR = re.compile(rf"^(RUNTIME ERROR|JAVA EXCEPTION|Run #(\d+), |{_FATAL}).*(\n.*){{0,2}}", re.M)
 _FINISHED = "visa-agent: the run is finished"
@@ -183,8 +191,8 @@ class _Running:
         cause = (not error and outcome.problem) or "Not every run finished."
         said = last_words(error[0] if error else outcome.stdout.replace(_FINISHED, ""))
         raise VisaError(
-            f"{engine.name} failed to run {self.model.path} with seeds {batch.seeds[0]} to "
-            f"{batch.seeds[-1]}. {cause}{said}\nIf a reporter is at fault, choose them with "
+            f"{engine.name} failed to run {self.model.path}. "
+            f"{cause}{said}\nIf a reporter is at fault, choose them with "
             "--reporter. If a file is missing, name it after the model."
         )
 
