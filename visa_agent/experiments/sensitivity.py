@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from visa_agent.base.columns import aligned
+from visa_agent.base.plurals import listed
 from visa_agent.experiments.sensitivity_design import FEWEST_BLOCKS, Method, SensitivityDesign
 from visa_agent.experiments.sweep_table import SweepValues
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
 
 _RESAMPLES = 1000
 _MUCH_NOISE = 0.2
+_WIDE = 0.5
 MEANINGS = {
     "sobol": "Sobol's indices, with 95% intervals. Total is the share of an output's variance in "
     "which the parameter has a part; first-order is the share that it causes alone.",
@@ -98,6 +100,16 @@ def analyse(design: SensitivityDesign, values: SweepValues) -> Sensitivity:
     for scenario in values.scenarios:
         for output in values.numeric:
             _add(found, design, values, output, scenario)
+    if noisy := dict.fromkeys(
+        one.output for one in found.noise if one.share_of_means > _MUCH_NOISE
+    ):
+        found.notes.append(
+            f"Noise is over {_MUCH_NOISE:.0%} of the variance of {listed(noisy, 6)} even in means "
+            "over seeds, which can make an idle parameter seem to matter. Give more --seeds."
+        )
+    vague = dict.fromkeys(i.output for i in found.indices if i.interval[1] - i.interval[0] > _WIDE)
+    if vague and design.method == "sobol":
+        found.notes.append(f"The intervals of {listed(vague, 6)} are wide. Give more --samples.")
     if others := [name for name in values.columns if name not in values.numeric]:
         found.notes.append(f"Not a number in any run: {', '.join(others)}. See --measure.")
     return found
@@ -124,14 +136,14 @@ def _add(
     if np.ptp(means) <= 1e-12 * np.abs(means).max():
         found.notes.append(f"{about} is {means[0]:g} at every point, so it has no indices.")
         return
-    noise = Noise(output, scenario, *_noise_shares(runs))
-    found.noise.append(noise)
-    if noise.share_of_means > _MUCH_NOISE:
-        found.notes.append(
-            f"{about} is {noise.share_of_means:.0%} noise even as a mean over {runs.shape[1]} "
-            "seeds, which can raise the index of a parameter that does nothing. Give more --seeds."
+    with np.errstate(all="ignore"):
+        figures = (
+            _sobol(design, means) if design.method == "sobol" else _morris(design, kept, means)
         )
-    figures = _sobol(design, means) if design.method == "sobol" else _morris(design, kept, means)
+    if not all(np.isfinite(value).all() for own in figures for value in own.values()):
+        found.notes.append(f"{about} varies at too few points for indices. Give more --samples.")
+        return
+    found.noise.append(Noise(output, scenario, *_noise_shares(runs)))
     for parameter, own in zip(values.schedule.headings, figures, strict=True):
         found.indices.append(Index(output, scenario, parameter, **own))
 
