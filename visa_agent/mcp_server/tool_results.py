@@ -75,6 +75,10 @@ class Picture(Compact):
     base64: str
 
 
+class Shown(Compact):
+    number: int = Field(description="Which of the request's pictures the image is.")
+
+
 def clip(text: str, limit: int = MAX_TEXT) -> str:
     """Shorten in the middle, since a text's conclusion stands at its end."""
     text = text.encode(errors="replace").decode()

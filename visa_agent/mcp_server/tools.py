@@ -5,12 +5,13 @@ from collections.abc import Callable
 from typing import Annotated, Any
 
 from mcp.server.mcpserver import Context, Image
+from mcp.types import CallToolResult
 from pydantic import Field
 
 from visa_agent import commands
 from visa_agent.mcp_server.arguments import asks, tool_parameters
 from visa_agent.mcp_server.calls import Calls
-from visa_agent.mcp_server.tool_results import Page, Result
+from visa_agent.mcp_server.tool_results import Page, Result, Shown
 
 Request = Annotated[str, Field(description="request.path from the last result.")]
 JobName = Annotated[str, Field(description="job from a result whose status is running.")]
@@ -59,9 +60,12 @@ class Tools:
         ctx: Context,
         request: Request,
         number: Annotated[int, Field(ge=1, description="Its place in request.pictures, from 1.")],
-    ) -> Image:
+    ) -> Annotated[CallToolResult, Shown]:
         """See one picture of a waiting request, if you cannot open its file. Look at every one."""
-        return Image(data=await self._calls.picture(ctx, request, number), format="png")
+        image = Image(data=await self._calls.picture(ctx, request, number), format="png")
+        return CallToolResult(
+            content=[image.to_image_content()], structured_content={"number": number}
+        )
 
     async def submit(
         self,
