@@ -98,7 +98,7 @@ def test_a_cell_cannot_start_a_line_of_the_terminal(render):
 
 
 def test_generated_code_and_its_csv(cli, tmp_path):
-    toy = savers(assumptions=[MARKUP])
+    toy = savers(assumptions=[MARKUP], exceptions=[{"about": "v1: 1", "reason": MARKUP}])
     toy.outputs["label"] = repr("=1+1\x1b]0;pwned\x07")
     spec = toy.spec()
     spec.title = spec.agents[0].description = spec.validation[0].passing = MARKUP
