@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from visa_agent.spec.bound import AgentType
 from visa_agent.spec.lifecycle import verb
-from visa_agent.spec.mentions import symbols_in
+from visa_agent.spec.mentions import bind_symbol, symbols_in
 from visa_agent.spec.reads import PREPOSITIONS
 from visa_agent.spec.roster import prose_words
 from visa_agent.spec.symbol_table import Scope
@@ -15,7 +15,8 @@ from visa_agent.spec.variable_owner import listed_items
 GUARDS = {"if", "when", "unless", "for", "∀", "with", "on", "while", "after", "once", "each"}
 _CONNECTIVES = {"then", "else", "otherwise", "and", "also", "or"}
 _ASIDES = GUARDS | PREPOSITIONS | {"which", "so", "see", "capped", "clamped", "until"}
-_ASIDES |= {"plus", "minus", "times", "divided", "rounded", "clipped", "bounded", "but", "ties"}
+# These open an aside too, unless a variable has that name.
+_REMARKS = {"plus", "minus", "times", "divided", "rounded", "clipped", "bounded", "but", "ties"}
 # "The old and new cell" is one phrase.
 _PAIRED = {"old", "new", "previous", "former", "current", "next", "first", "last"}
 DENIALS = {"no", "not", "never", "nothing", "none", "unchanged"}
@@ -99,7 +100,8 @@ def _start_of_action(part: Tokens, scope: Scope, has_assigned: bool, nesting: in
     if nesting < MAX_NESTING and (colon := _end_of_heading(body, scope)) is not None:
         start += colon + 1
         return start + _start_of_action(part[start:], scope, has_assigned, nesting + 1)
-    if (body[0].word or body[0].sign) in _ASIDES:
+    is_remark = body[0].word in _REMARKS and not bind_symbol(body[0], scope).variables
+    if is_remark or (body[0].word or body[0].sign) in _ASIDES:
         return start + _end_of_bare_guard(body)
     is_formula = find(body, {"+", "-", "*", "/"}) is not None and find(body, ASSIGNMENTS) is None
     is_alternative = (has_assigned or is_formula) and part[0].word in ("else", "otherwise", "or")
