@@ -1,6 +1,8 @@
 """Small models written tersely, and expanded into a spec, a plan and scripted bodies."""
 
+import ast
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 from tests.scripted import ScriptedProvider
@@ -130,7 +132,7 @@ class Toy:
                     if not self._writers(kind, name)
                 ],
                 "outputs": [
-                    {"symbol": one["symbol"], "indicator": one["name"], "formula": "$t$"}
+                    {"symbol": one["symbol"], "indicator": one["name"], "formula": _formula(one)}
                     for one in plan["outputs"]
                 ],
                 "schedule": [
@@ -266,6 +268,16 @@ class Toy:
     def run(self, root, target="python", **batch):
         """Each output's values in one run."""
         return series(self.build(root, target), **batch)[0]
+
+
+def _formula(output):
+    """A stand-in. It states any number that scales or shifts the output, as a plan may add none."""
+    with suppress(SyntaxError, ValueError):
+        tree = ast.parse(output["expression"], mode="eval").body
+        for side in (tree.left, tree.right) if isinstance(tree, ast.BinOp) else ():
+            if isinstance(side, ast.Constant) and isinstance(side.value, int | float):
+                return f"${side.value} t$"
+    return "$t$"
 
 
 def records(folder, seeds=1, **batch):
