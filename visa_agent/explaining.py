@@ -17,7 +17,7 @@ from visa_agent.experiments.data import bind_data
 from visa_agent.explanation.adopting import adopt
 from visa_agent.explanation.citations import Documents
 from visa_agent.explanation.findings import Explanation, standing_explanation
-from visa_agent.explanation.readings import Gatherer
+from visa_agent.explanation.readings import Catalogue, Gatherer
 from visa_agent.explanation.stage import Explainer
 from visa_agent.llm import Conversation
 from visa_agent.originals import align_with_original
@@ -74,13 +74,14 @@ def suggestion(folder: RunFolder, against: Against, original: Sequence[Path] = (
     return f"To find out why, run:\n  {command}{hint}"
 
 
-def explain(
+def inquire(
     experiment: Experiment,
     wishes: Wishes,
     conversation: Conversation,
     sandbox: Sandbox,
     progress: Progress,
-) -> Explanation:
+) -> tuple[Explanation, Catalogue, Gatherer]:
+    """Finds the explanation, and neither stores nor adopts it."""
     folder, asked = experiment.folder, conversation if wishes.asks else None
     base = open_version(folder)
     bind_data(folder, base.plan, experiment.batch.data, progress)
@@ -91,6 +92,18 @@ def explain(
     documents = Documents(source_of(folder) or "", wishes.original)
     gatherer = Gatherer(Checker(base, folder, sandbox), documents, asked, progress)
     found, catalogue = Explainer(experiment, gatherer, wishes.budget, progress).explain(aligned)
+    return found, catalogue, gatherer
+
+
+def explain(
+    experiment: Experiment,
+    wishes: Wishes,
+    conversation: Conversation,
+    sandbox: Sandbox,
+    progress: Progress,
+) -> Explanation:
+    found, catalogue, gatherer = inquire(experiment, wishes, conversation, sandbox, progress)
+    folder = experiment.folder
     earlier = standing_explanation(folder)
     # That an adopted model agrees is no news, and must not displace the account of why.
     if not (found.status == "agrees" and earlier and earlier.adopted):

@@ -6,7 +6,6 @@ import shutil
 import pytest
 from statsmodels.stats.proportion import proportion_confint
 
-from tests.scripted import ScriptedProvider
 from visa_agent.bench.attempt import Attempt
 from visa_agent.bench.scores import rate
 from visa_agent.bench.task import find_tasks
@@ -33,12 +32,6 @@ def own(tmp_path, cli):
 
 def counts_to(number):
     return {"program": f"print('t,count')\nfor t in range({number + 1}): print(t, t, sep=',')"}
-
-
-def script(monkeypatch, replies):
-    provider = ScriptedProvider(replies)
-    monkeypatch.setattr("visa_agent.bench.running.open_provider", lambda *_: provider)
-    return provider
 
 
 def test_the_tasks_cover_what_the_tables_can_say_and_have_both_recordings(cli):
@@ -71,8 +64,8 @@ def test_a_wrong_reference_is_not_agreed_with(cli, tmp_path):
     assert finished.code == 1 and "at(beds, 29)" in finished.out
 
 
-def test_the_direct_arm_repairs_a_crash_and_a_finished_attempt_is_not_redone(own, monkeypatch):
-    provider = script(monkeypatch, [{"program": "1 / 0"}, counts_to(2)])
+def test_the_direct_arm_repairs_a_crash_and_a_finished_attempt_is_not_redone(own, script):
+    provider = script([{"program": "1 / 0"}, counts_to(2)])
     first = own("--provider", "exchange")
     (attempt,) = json.loads(first.out)["attempts"]
     assert (attempt["agrees"], attempt["code_rounds"], attempt["calls"]) == (True, 1, 2)
@@ -89,15 +82,15 @@ def test_the_direct_arm_repairs_a_crash_and_a_finished_attempt_is_not_redone(own
         ([{"program": f"print({n} / 0)"} for n in range(5)], "ZeroDivisionError"),
     ],
 )
-def test_a_failure_is_scored_with_its_cause(replies, failure, own, monkeypatch):
-    script(monkeypatch, replies)
+def test_a_failure_is_scored_with_its_cause(replies, failure, own, script):
+    script(replies)
     finished = own("--provider", "exchange")
     (attempt,) = json.loads(finished.out)["attempts"]
     assert finished.code == 1 and not attempt["agrees"] and failure in attempt["failure"]
 
 
-def test_the_budget_holds_across_attempts_and_the_run_resumes(own, monkeypatch, tmp_path):
-    provider = script(monkeypatch, lambda request: counts_to(2))
+def test_the_budget_holds_across_attempts_and_the_run_resumes(own, script, tmp_path):
+    provider = script(lambda request: counts_to(2))
     options = ("--provider", "exchange", "--repetitions", 6, "--jobs", 2)
     stopped = own(*options, "--max-tokens", 2500)
     transcripts = [Transcript(path) for path in tmp_path.rglob("transcript.jsonl")]

@@ -25,7 +25,6 @@ from visa_agent.llm import Conversation, ProviderOptions
 from visa_agent.plan.stage import read_plan
 from visa_agent.sandbox import Job, Limits, Sandbox, scratch_folder
 from visa_agent.scoring.records import RunRecord
-from visa_agent.sources import read_sources
 from visa_agent.spec.model import Strict
 from visa_agent.targets import TRIAL_LIMITS, TRIAL_SEED, open_target
 
@@ -46,10 +45,10 @@ class Setting:
         return range(1, self.task.settings.seeds + 1)
 
 
-def through_a_spec(setting: Setting, attempt: Attempt) -> list[RunRecord]:
+def reproduced(setting: Setting, attempt: Attempt) -> pipeline.Reproduction:
     task, folder = setting.task, setting.folder
     code = CodeOptions(open_target(defaults.TARGET), data=[f"{p.stem}={p}" for p in task.data])
-    start = pipeline.Start(folder, ProviderOptions(), read_sources([task.description]))
+    start = pipeline.Start(folder, ProviderOptions(), task.source())
     options = pipeline.Options(code, seeds=setting.seeds, limits=setting.limits)
     done = pipeline.Reproduction(folder)
     try:
@@ -61,6 +60,12 @@ def through_a_spec(setting: Setting, attempt: Attempt) -> list[RunRecord]:
     if done.validation is None:
         faults = done.code.faults if done.code else []
         attempt.failure = str(faults[0]) if faults else "the spec did not reach 19/19"
+    return done
+
+
+def through_a_spec(setting: Setting, attempt: Attempt) -> list[RunRecord]:
+    task, folder, done = setting.task, setting.folder, reproduced(setting, attempt)
+    if done.validation is None:
         return []
     if not done.validation.seeds:
         attempt.blocked_by = list(done.validation.missing)
@@ -95,7 +100,7 @@ class Program(Strict):
 
 def straight_to_a_program(setting: Setting, attempt: Attempt) -> list[RunRecord]:
     task = setting.task
-    description = read_sources([task.description]).text
+    description = task.source().text
     setting.folder.claim(digest(description))
     inputs: dict[str, object] = {
         "description": description,

@@ -14,15 +14,16 @@ from visa_agent.base.files import digest, digest_json, write_json
 from visa_agent.base.folder import RunFolder, read_stored_json
 from visa_agent.base.progress import Progress
 from visa_agent.bench import arms
-from visa_agent.bench.attempt import Attempt
-from visa_agent.bench.reference_scoring import Referee, Test
+from visa_agent.bench.attempt import Attempt, usage
+from visa_agent.bench.exact import attempt_once
+from visa_agent.bench.inquiry.conducting import Conductor
+from visa_agent.bench.quoting import OwnWords, write_recording
+from visa_agent.bench.reference_scoring import Referee
 from visa_agent.bench.task import Arm, Task
-from visa_agent.llm import Conversation, ProviderError, ProviderOptions, open_provider
-from visa_agent.llm.ledger import BudgetSpent, token_cost
-from visa_agent.llm.transcript import Transcript
+from visa_agent.llm import Conversation, ProviderOptions, open_provider
+from visa_agent.llm.ledger import BudgetSpent
 from visa_agent.sandbox import Limits, Sandbox
-
-_ARMS = {"visa": arms.through_a_spec, "direct": arms.straight_to_a_program}
+from visa_agent.sources import read_sources
 
 
 @dataclass(frozen=True)
@@ -94,14 +95,14 @@ class Bench:
 
     def run(self, entries: list[Entry], progress: Progress) -> Results:
         results, quiet = Results(), _Stoppable()
-        jobs = min(self.jobs, len(entries))
+        jobs = max(1, min(self.jobs, len(entries)))
         purse = _Purse(self.provider.max_tokens, jobs)
         referee = Referee(self.references, self.root / "references", self.sandbox)
         progress.stage(f"Benchmarking {len(entries)} attempts")
 
         def settle(entry: Entry) -> None:
             try:
-                results.attempts.append(self._attempt(entry, purse, referee, quiet))
+                results.attempts.append(self._attempt(entry, purse, referee, quiet, jobs == 1))
             except WaitingForReply as waiting:
                 results.waiting.append(waiting)
             except BudgetSpent:
@@ -127,39 +128,37 @@ class Bench:
             return self.provider
         return replace(self.provider, transcript=entry.task.transcript(entry.arm))
 
-    def _attempt(self, entry: Entry, purse: _Purse, referee: Referee, quiet: Progress) -> Attempt:
+    def _attempt(
+        self, entry: Entry, purse: _Purse, referee: Referee, quiet: Progress, is_alone: bool
+    ) -> Attempt:
         folder = RunFolder(self.root / str(entry))
         stored, fingerprint = folder.root / "attempt.json", self._fingerprint(entry)
         if (earlier := _read_attempt(stored)) and earlier.fingerprint == fingerprint:
             return earlier
-        provider = open_provider(self.options_for(entry), folder)
-        attempt = Attempt(
-            task=entry.task.name,
-            arm=entry.arm,
-            repetition=entry.repetition,
-            fingerprint=fingerprint,
-        )
+        provider, rule = open_provider(self.options_for(entry), folder), _rule_for(entry.task)
+        so_far = folder.root / "attempt-so-far.json"
+        attempt = _read_attempt(so_far)
+        if attempt is None or attempt.fingerprint != fingerprint:
+            attempt = _blank(entry, fingerprint)
         share, started = purse.borrow(), time.monotonic()
-        conversation = Conversation(provider, folder, quiet, token_budget=share)
+        conversation = Conversation(provider, folder, quiet, token_budget=share, rule=rule)
         setting = arms.Setting(entry.task, folder, conversation, self.sandbox, self.limits, quiet)
+
+        def save() -> None:
+            write_json(so_far, attempt.model_dump(mode="json"))
+
         try:
-            runs = _ARMS[entry.arm](setting, attempt)
-        except (WaitingForReply, BudgetSpent, ProviderError):
-            # These say nothing about the task, so they are never scored against it.
-            raise
-        except VisaError as error:
-            runs, attempt.failure = [], str(error)
+            if entry.task.settings.inquiry:
+                Conductor(setting, attempt, save, is_alone).conduct()
+            else:
+                attempt_once(setting, attempt, referee)
         finally:
             purse.repay(share, conversation.tokens_spent)
         attempt.seconds = round(time.monotonic() - started, 1)
-        attempt.runs = bool(runs)
-        expected = entry.task.settings.reference.blocked_by
-        if expected:
-            attempt.tests = [_names(one, attempt.blocked_by) for one in expected]
-        elif runs:
-            attempt.tests = referee.tests(entry.task, runs)
-        _conclude(attempt, folder)
+        attempt.calls, attempt.tokens, attempt.tokens_estimated = usage(folder)
+        write_recording(folder.transcript, folder.root / f"{entry.arm}.jsonl", rule)
         write_json(stored, attempt.model_dump(mode="json"))
+        so_far.unlink(missing_ok=True)
         return attempt
 
     def _fingerprint(self, entry: Entry) -> str:
@@ -176,18 +175,17 @@ def _read_attempt(path: Path) -> Attempt | None:
         raise VisaError(f"{path} is damaged. Delete it to have it scored again.") from None
 
 
-def _names(dependency: str, named: list[str]) -> Test:
-    holds = any(dependency.casefold() in name.casefold() for name in named)
-    return Test(f"blocked by {dependency}", holds, ", ".join(named) or "not blocked")
+def _blank(entry: Entry, fingerprint: str) -> Attempt:
+    return Attempt(
+        task=entry.task.name,
+        arm=entry.arm,
+        repetition=entry.repetition,
+        fingerprint=fingerprint,
+        kind=entry.task.kind,
+        cpu_seconds=0.0 if entry.task.settings.inquiry else None,
+    )
 
 
-def _conclude(attempt: Attempt, folder: RunFolder) -> None:
-    failed = [f"{test.what}: {test.found}" for test in attempt.tests if not test.holds]
-    attempt.agrees = bool(attempt.tests) and not failed
-    if attempt.agrees or attempt.runs:
-        attempt.failure = "; ".join(failed)
-    elif not attempt.failure:
-        attempt.failure = "; ".join(failed) or f"blocked by {', '.join(attempt.blocked_by)}"
-    replies = Transcript(folder.transcript).entries.values()
-    attempt.calls, attempt.tokens = len(replies), sum(map(token_cost, replies))
-    attempt.tokens_estimated = any(reply.tokens is None for reply in replies)
+def _rule_for(task: Task) -> OwnWords | None:
+    theirs = [files for files in (task.documents, task.original) if files and task.kind == "real"]
+    return OwnWords(read_sources(files).text for files in theirs) if theirs else None

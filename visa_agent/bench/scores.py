@@ -2,13 +2,17 @@
 
 import statistics
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from types import MappingProxyType
 from typing import Any
 
 from visa_agent.base.columns import aligned
 from visa_agent.base.folder import FORMAT_VERSION
 from visa_agent.bench.attempt import Attempt
+from visa_agent.bench.inquiry import scores as inquiries
+from visa_agent.bench.rates import Rate as Rate
+from visa_agent.bench.rates import rate as rate
 from visa_agent.bench.task import Task
 
 REPLAYED = (
@@ -17,24 +21,13 @@ REPLAYED = (
 )
 HEADINGS = "task arm rules rounds conforms runs T8 reference calls tokens seconds".split()
 LEGEND = "rounds: repairs of the spec + of the code. ~: estimated at 4 bytes a token."
+NONE_SKIPPED: Mapping[str, str] = MappingProxyType({})
 _RATES: dict[str, Callable[[Attempt], bool]] = {
     "19/19": lambda attempt: attempt.rules_passed == 19,
     "conforms": lambda attempt: bool(attempt.conforms),
     "runs": lambda attempt: attempt.runs,
     "as the reference says": lambda attempt: attempt.agrees,
 }
-_Z = 1.959964
-
-
-@dataclass(frozen=True)
-class Rate:
-    count: int
-    attempts: int
-    low: float
-    high: float
-
-    def __str__(self) -> str:
-        return f"{self.count}/{self.attempts} (95% interval {self.low:.0%} to {self.high:.0%})"
 
 
 @dataclass(frozen=True)
@@ -42,18 +35,6 @@ class Totals:
     rates: dict[str, Rate]
     median_calls: float
     median_tokens: float
-
-
-def rate(attempts: Sequence[Attempt], holds: Callable[[Attempt], bool]) -> Rate:
-    """Wilson's interval with the tasks as the sample: repetitions of one are not independent."""
-    by_task = defaultdict(list)
-    for attempt in attempts:
-        by_task[attempt.task].append(holds(attempt))
-    tasks, share = len(by_task), statistics.fmean(map(statistics.fmean, by_task.values()))
-    centre = share + _Z**2 / (2 * tasks)
-    spread = _Z * (share * (1 - share) / tasks + (_Z / (2 * tasks)) ** 2) ** 0.5
-    low, high = ((centre + sign * spread) / (1 + _Z**2 / tasks) for sign in (-1, 1))
-    return Rate(sum(map(holds, attempts)), len(attempts), max(0.0, low), min(1.0, high))
 
 
 def totals(attempts: Sequence[Attempt]) -> dict[str, Totals]:
@@ -74,13 +55,23 @@ def totals(attempts: Sequence[Attempt]) -> dict[str, Totals]:
     }
 
 
-def to_json(attempts: Sequence[Attempt], unfinished: list[str], replayed: bool) -> dict[str, Any]:
+def to_json(
+    attempts: Sequence[Attempt],
+    unfinished: list[str],
+    replayed: bool,
+    skipped: Mapping[str, str] = NONE_SKIPPED,
+) -> dict[str, Any]:
     return {
         "format_version": FORMAT_VERSION,
         "replayed": replayed,
         "attempts": [attempt.model_dump(mode="json") for attempt in attempts],
         "totals": {arm: asdict(own) for arm, own in totals(attempts).items()},
+        "inquiries": {
+            kind: {arm: asdict(own) for arm, own in arms.items()}
+            for kind, arms in inquiries.totals(attempts).items()
+        },
         "unfinished": unfinished,
+        "skipped": [{"task": task, "why": why} for task, why in skipped.items()],
     }
 
 
@@ -92,7 +83,7 @@ def cells(attempt: Attempt) -> list[str]:
     if attempt.agrees:
         outcome = "agrees" if attempt.runs else "rightly blocked"
     return [
-        attempt.task + (f" #{attempt.repetition}" if attempt.repetition > 1 else ""),
+        attempt.label,
         attempt.arm,
         "-" if attempt.rules_passed is None else f"{attempt.rules_passed}/19",
         f"{shown(attempt.spec_rounds)} + {shown(attempt.code_rounds)}",
@@ -106,27 +97,50 @@ def cells(attempt: Attempt) -> list[str]:
     ]
 
 
-def render_results(attempts: Sequence[Attempt], unfinished: list[str], replayed: bool) -> str:
-    lines = aligned([HEADINGS, *map(cells, attempts)])
-    lines += ["", LEGEND]
-    for attempt in attempts:
-        if attempt.failure:
-            lines.append(
-                f"{attempt.task}, {attempt.arm}: {' '.join(attempt.failure.split())[:400]}"
-            )
+def render_results(
+    attempts: Sequence[Attempt],
+    unfinished: list[str],
+    replayed: bool,
+    skipped: Mapping[str, str] = NONE_SKIPPED,
+) -> str:
+    parts = [_render_exact(exact)] if (exact := inquiries.of_kind(attempts, "exact")) else []
+    for kind, arms in inquiries.totals(attempts).items():
+        own = inquiries.of_kind(attempts, kind)
+        table = aligned([inquiries.HEADINGS, *map(inquiries.cells, own)])
+        parts += [[inquiries.TITLES[kind], *table], aligned(inquiries.side_by_side(arms))]
+        parts += [[inquiries.LEGEND, *_failures(own)]]
+    parts.append([f"Not scored: {entry}" for entry in unfinished])
+    parts.append([f"Skipped {task}: {why}" for task, why in skipped.items()])
+    parts.append([REPLAYED] * (replayed and bool(attempts)))
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def _render_exact(attempts: Sequence[Attempt]) -> list[str]:
+    lines = [*aligned([HEADINGS, *map(cells, attempts)]), "", LEGEND, *_failures(attempts)]
     for arm, own in totals(attempts).items():
         calls = "1 call" if own.median_calls == 1 else f"{own.median_calls:g} calls"
         lines += ["", f"{arm}: median {calls} and {own.median_tokens:,.0f} tokens"]
         lines += [f"  {name}: {found}" for name, found in own.rates.items()]
-    lines += [f"Not scored: {entry}" for entry in unfinished]
-    return "\n".join([*lines, *(["", REPLAYED] if replayed else [])])
+    return lines
+
+
+def _failures(attempts: Sequence[Attempt]) -> list[str]:
+    failed = [attempt for attempt in attempts if attempt.failure]
+    return [f"{one.task}, {one.arm}: {' '.join(one.failure.split())[:400]}" for one in failed]
 
 
 def describe_tasks(tasks: Sequence[Task]) -> list[dict[str, Any]]:
     fields = {"title", "credit", "features", "seeds", "quick"}
-    return [{"name": task.name, **task.settings.model_dump(include=fields)} for task in tasks]
+    return [
+        {"name": task.name, "kind": task.kind, **task.settings.model_dump(include=fields)}
+        | ({"corpus": task.settings.corpus.model_dump()} if task.settings.corpus else {})
+        for task in tasks
+    ]
 
 
 def render_tasks(tasks: Sequence[Task]) -> str:
-    rows = [(task.name, task.settings.title, ", ".join(task.settings.features)) for task in tasks]
+    rows = [
+        (task.name, task.kind, task.settings.title, ", ".join(task.settings.features))
+        for task in tasks
+    ]
     return "\n".join(aligned(rows))

@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, Self
 
@@ -13,10 +13,14 @@ from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError
 from visa_agent.base.examples import open_example
 from visa_agent.base.files import MEGABYTE, digest, digest_json
+from visa_agent.bench.corpus import Citation, Corpus
 from visa_agent.scoring.syntax import parse
+from visa_agent.sources import Source, read_sources
 from visa_agent.spec.model import Strict
 
 Arm = Literal["visa", "direct"]
+Kind = Literal["real", "planted", "exact"]
+"""Other people's documents; ours with a known gap or misstatement; ours with neither."""
 TASK_FILE = "task.toml"
 
 
@@ -57,6 +61,20 @@ class Reference(Strict):
     """The right outcome is to stop and name these."""
 
 
+class Inquiry(Strict):
+    """The terms of a task that has figures to show and figures to hold back."""
+
+    method: str = ""
+    """How the figures were taken."""
+    causes: list[str] = []
+    """What the original does where the description is silent or wrong."""
+    margin: list[str] = []
+    most_seeds: int = Field(default=100, ge=20, le=1000)
+    """At each setting, for the referee and for the direct arm's comparisons."""
+    budget: int = Field(default=5000, ge=1)
+    """The runs that `explain` may make at each stage."""
+
+
 class Settings(Strict):
     format_version: Literal[1] = 1
     title: str
@@ -66,12 +84,16 @@ class Settings(Strict):
     """Take the description and its transcript from this bundled example."""
     seeds: int = Field(default=10, ge=3, le=10_000)
     quick: bool = False
-    reference: Reference
+    reference: Reference = Reference()
+    inquiry: Inquiry | None = None
+    corpus: Citation | None = None
 
     @model_validator(mode="after")
     def _can_be_scored(self) -> Self:
-        if bool(self.reference.figures) == bool(self.reference.blocked_by):
-            raise ValueError("the reference needs either figures or blocked_by")
+        if sum(map(bool, [self.reference.figures, self.reference.blocked_by, self.inquiry])) != 1:
+            raise ValueError("the reference needs either figures or blocked_by, or an [inquiry]")
+        if self.corpus and not self.inquiry:
+            raise ValueError("a task with a [corpus] needs an [inquiry]")
         return self
 
 
@@ -80,10 +102,40 @@ class Task:
     folder: Path
     settings: Settings
     description: Path
+    """For other people's models, the brief."""
+    documents: tuple[Path, ...] = ()
+    original: tuple[Path, ...] = ()
 
     @property
     def name(self) -> str:
         return self.folder.name
+
+    @property
+    def kind(self) -> Kind:
+        return "real" if self.settings.corpus else "planted" if self.settings.inquiry else "exact"
+
+    @property
+    def inquiry(self) -> Inquiry:
+        return self.settings.inquiry or Inquiry()
+
+    @property
+    def shown(self) -> Path:
+        return self.folder / "shown.csv"
+
+    @property
+    def held_back(self) -> Path:
+        return self.folder / "held_back.csv"
+
+    def source(self) -> Source:
+        """All that a first attempt is given."""
+        return read_sources([*self.documents, self.description], pictures=bool(self.documents))
+
+    def among(self, corpus: Corpus, folder: Path) -> "Task":
+        """With the parts that it cites of the user's copies. Raises `Absent` if one is missing."""
+        if not (cited := self.settings.corpus):
+            return self
+        documents = corpus.excerpts(cited.description, folder)
+        return replace(self, documents=documents, original=corpus.excerpts(cited.original, folder))
 
     @property
     def scenarios(self) -> list[str]:
@@ -101,8 +153,11 @@ class Task:
         return self.folder / f"{arm}.jsonl"
 
     def fingerprint(self) -> str:
-        files = [digest(path.read_bytes()) for path in (self.description, *self.data)]
-        return digest_json([self.settings.model_dump(), files])
+        own = [self.shown, self.held_back] if self.settings.inquiry else []
+        own += self.original if self.kind == "planted" else []
+        files = [digest(path.read_bytes()) for path in (self.description, *self.data, *own)]
+        unused = set() if self.settings.inquiry else {"inquiry", "corpus"}
+        return digest_json([self.settings.model_dump(exclude=unused), files])
 
 
 def read_task(folder: Path) -> Task:
@@ -116,10 +171,14 @@ def read_task(folder: Path) -> Task:
         raise VisaError(f"{path} is not valid TOML: {error}.") from None
     if settings.example:
         return Task(folder, settings, open_example(settings.example).description)
-    descriptions = sorted(folder.glob("description.*"))
+    stem = "brief" if settings.corpus else "description"
+    descriptions = sorted(folder.glob(f"{stem}.*"))
     if len(descriptions) != 1:
-        raise VisaError(f"{folder} needs exactly one description, such as description.md.")
-    return Task(folder, settings, descriptions[0])
+        raise VisaError(f"{folder} needs exactly one {stem}, such as {stem}.md.")
+    task = Task(folder, settings, descriptions[0], (), tuple(sorted(folder.glob("original.*"))))
+    if settings.inquiry and not (task.shown.is_file() and task.held_back.is_file()):
+        raise VisaError(f"{folder} needs {task.shown.name} and {task.held_back.name}.")
+    return task
 
 
 def find_tasks(root: Path | None, names: Sequence[str] = (), quick: bool = False) -> list[Task]:

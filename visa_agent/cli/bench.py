@@ -13,6 +13,7 @@ from visa_agent.base.files import write_json
 from visa_agent.base.locking import locked
 from visa_agent.base.machine import cores
 from visa_agent.bench import scores
+from visa_agent.bench.corpus import Absent, Corpus
 from visa_agent.bench.page import write_page
 from visa_agent.bench.running import Bench, Entry
 from visa_agent.bench.task import Arm, Task, find_tasks
@@ -68,6 +69,10 @@ def bench(
         typer.Option(*OUTPUT, metavar="DIR", help="Where to work. By default, in visa-runs/."),
     ] = None,
     output_format: OutputFormat = "text",
+    corpus: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Your copies of the repositories that the tasks cite."),
+    ] = None,
     **shared: Any,
 ) -> None:
     """Measure how often descriptions become models that agree with independent references."""
@@ -84,21 +89,22 @@ def bench(
     if not (asking.provider or asking.base_url or any(map(find_key, KEY_VARIABLES))):
         asking = replace(asking, provider="replay")
     replayed = asking.provider == "replay"
-    entries = _entries(tasks, _ARMS[arm], repetitions, replayed)
+    copies = Corpus(corpus)
     label = "-".join(filter(None, ["bench", asking.provider, asking.model])).replace("/", "-")
     root = output or Path("visa-runs") / label
     runner = Bench(root, asking, options.sandbox(), options.limits(), references, jobs or cores())
     with locked(root, create=True), terminal_progress() as progress:
-        results = runner.run(entries, progress)
+        tasks, skipped = _at_hand(tasks, copies, root / "documents")
+        results = runner.run(_entries(tasks, _ARMS[arm], repetitions, replayed), progress)
     if results.waiting:
         tell(
             "Give each request to a language model, save its reply as it says, and run this again:"
         )
         tell("\n".join(f"  {waiting.request_path}" for waiting in results.waiting))
         raise typer.Exit(WaitingForReply.exit_code)
-    outcome = (results.attempts, results.unfinished, replayed)
+    outcome = (results.attempts, results.unfinished, replayed, skipped)
     write_json(root / "bench.json", scores.to_json(*outcome))
-    write_page(root / "bench.html", *outcome)
+    write_page(root / "bench.html", *outcome, tasks)
     show(
         json.dumps(scores.to_json(*outcome), indent=2)
         if as_json
@@ -108,6 +114,19 @@ def bench(
     if results.unfinished:
         raise VisaError("The budget ran out. Run this again to go on; nothing is paid for twice.")
     raise typer.Exit(0 if all(attempt.agrees for attempt in results.attempts) else 1)
+
+
+def _at_hand(tasks: list[Task], corpus: Corpus, folder: Path) -> tuple[list[Task], dict[str, str]]:
+    """And why each of the others is skipped."""
+    found, skipped = [], {}
+    for task in tasks:
+        try:
+            found.append(task.among(corpus, folder))
+        except Absent as absent:
+            cited = task.settings.corpus
+            assert cited
+            skipped[task.name] = f"it needs {cited.repository} at {cited.commit[:7]}; {absent}."
+    return found, skipped
 
 
 def _entries(tasks: list[Task], arms: list[Arm], repetitions: int, replayed: bool) -> list[Entry]:

@@ -78,7 +78,7 @@ class Explainer:
 
     @contextmanager
     def _workshop(self, aligned: Aligned | None) -> Iterator[Workshop]:
-        base, one = _observing(self.gatherer.base, aligned), self.experiment
+        base, one = observing(self.gatherer.base, aligned), self.experiment
         with running_variants(
             one.folder, base, one.batch, one.place, one.limits, self.progress
         ) as runner:
@@ -206,7 +206,7 @@ def _require_runnable(workshop: Workshop) -> None:
             raise result.error
 
 
-def _observing(base: Version, aligned: Aligned | None) -> Version:
+def observing(base: Version, aligned: Aligned | None) -> Version:
     added = aligned.alignment.observations if aligned else []
     edits = [
         PlanEdit(path=f"observations/{one.name}", value=one.model_dump_json()) for one in added

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from types import MappingProxyType
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 from pydantic import BaseModel
 
@@ -44,6 +44,14 @@ class NoUsableReply(VisaError):
         self.problems = problems
 
 
+class ReplyRule(Protocol):
+    """What every reply of a conversation must keep to, whatever its step."""
+
+    instruction: str
+
+    def problems(self, reply: str) -> list[str]: ...
+
+
 class Conversation:
     def __init__(
         self,
@@ -52,7 +60,9 @@ class Conversation:
         progress: Progress,
         *,
         token_budget: int | None = None,
+        rule: ReplyRule | None = None,
     ) -> None:
+        self._rule = rule
         self._provider = provider
         self._folder = folder
         self._progress = progress
@@ -88,6 +98,8 @@ class Conversation:
             is_new = request.key not in transcript.entries
             entry = self._obtain(request, transcript)
             try:
+                if self._rule and (broken := self._rule.problems(entry.reply)):
+                    raise UnusableReply(broken)
                 accepted.append(_accept(entry, reply_type, request, verify))
                 problems = []
             except UnusableReply as unusable:
@@ -155,6 +167,8 @@ class Conversation:
     ) -> Request:
         schema = reply_schema(reply_type)
         instructions, user = render_step(step, {**context, **inputs})
+        if self._rule:
+            instructions += f"\n\n{self._rule.instruction}"
         system = render_shared("system", instructions=instructions, schema=schema)
         key = request_key(step, inputs, 1)
         return Request(step, key, 1, self._clean(system), self._clean(user), schema)
