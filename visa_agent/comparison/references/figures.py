@@ -112,7 +112,8 @@ def _by_column(table: RunTable) -> RunTable | None:
 
 def _without(heading: str, words: Sequence[str]) -> str | None:
     word = "|".join(words)
-    pattern = rf"(?:{word})(?:[\s_.(-]+(?:of )?(.*?)\)?)?|(.*?)[\s_.,(-]+(?:{word})\)?"
+    # The ending first: mean_age_mean is the mean of mean_age.
+    pattern = rf"(.*?)[\s_.,(-]+(?:{word})\)?|(?:{word})(?:[\s_.(-]+(?:of )?(.*?)\)?)?"
     match = re.fullmatch(pattern, heading, re.IGNORECASE)
     return match and (match[1] or match[2] or "")
 
