@@ -233,6 +233,11 @@ def test_published_figures(read, content):
     }
 
 
+def test_an_output_whose_own_name_begins_with_mean(read):
+    (setting,) = read("mean_age_mean,mean_age_sd,n\n20.5,4,16\n").settings
+    assert setting.figures == [Figure("mean_age", 20.5, 4, 16)]
+
+
 def test_stats_give_no_number_of_runs(read):
     reference = read('"rain","[step]","(mean) frogs","(std) frogs"\n0.1,0,5,N/A\n0.1,1,6,2\n')
     assert reference.settings[0].figures == [Figure("frogs", 5, t=0), Figure("frogs", 6, 2, t=1)]
