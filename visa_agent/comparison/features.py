@@ -82,7 +82,7 @@ def _shape(table: Array, level: Array, final: Array) -> dict[str, Array]:
         "final value": final,
         "maximum": np.nanmax(table, axis=1),
         "minimum": np.nanmin(table, axis=1),
-        "median over time": np.nanmedian(table, axis=1),
+        "median over time": (np.nanmedian if np.isnan(table).any() else np.median)(table, axis=1),
         "SD over time": np.nanstd(table, axis=1),
         SPREADS[1]: _spread(level),
     }
@@ -105,16 +105,17 @@ def _course(table: Array, ticks: Array) -> tuple[dict[str, Array], dict[str, flo
     chosen = np.unique(np.rint([*early, *even]).astype(int))
     named = {f"value at tick {ticks[i]:.10g}": i for i in chosen}
     course = {name: table[:, i] for name, i in named.items()}
+    mean = np.nanmean if np.isnan(table).any() else np.mean
     for count in _WINDOWS:
         for part in np.array_split(np.arange(len(ticks)), count):
             if len(part) > 1:
                 name = f"mean of ticks {ticks[part[0]]:.10g} to {ticks[part[-1]]:.10g}"
-                course[name] = np.nanmean(table[:, part], axis=1)
+                course[name] = mean(table[:, part], axis=1)
     return course, {name: float(ticks[i]) for name, i in named.items()}
 
 
 def _on_ticks(trace: Trace, ticks: Array) -> Array:
-    if np.array_equal(trace.t, ticks):
+    if trace.t.tobytes() == ticks.tobytes():
         return trace.y
     row = np.full(len(ticks), np.nan)
     _, here, there = np.intersect1d(ticks, trace.t, assume_unique=True, return_indices=True)
@@ -126,9 +127,15 @@ def _shared_ticks(first: Sequence[Trace], second: Sequence[Trace]) -> Array:
     """The ticks that both sides sample; none if either records only the end of a run."""
     if any(all(len(trace.t) <= 1 for trace in side) for side in (first, second)):
         return np.array([])
+    first, second = _one_if_alike(first), _one_if_alike(second)
     ticks = np.unique(np.concatenate([trace.t for trace in (*first, *second)]))
     shared = ticks[_sampled(first, ticks) & _sampled(second, ticks)]
     return shared[:: len(shared) // _MOST_TICKS + 1]
+
+
+def _one_if_alike(side: Sequence[Trace]) -> Sequence[Trace]:
+    """Mostly, all the runs of a side have the same ticks."""
+    return side[:1] if len({(trace.t.tobytes(), trace.end) for trace in side}) == 1 else side
 
 
 def _sampled(side: Sequence[Trace], ticks: Array) -> np.typing.NDArray[np.bool_]:

@@ -1,7 +1,7 @@
 """Runs a run folder's project for several scenarios and seeds, on every core or a cluster."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -17,7 +17,7 @@ from visa_agent.experiments.data import bind_data
 from visa_agent.experiments.expectation import Expectation
 from visa_agent.experiments.replication import Order, Result
 from visa_agent.experiments.store import RunStore, conditions_of
-from visa_agent.experiments.workers import Provenance, Work, local_workers, results_of
+from visa_agent.experiments.workers import Provenance, Work, Workers, local_workers, results_of
 from visa_agent.plan.model import Plan
 from visa_agent.plan.own_names import by_identifier
 from visa_agent.plan.resolve.inputs import DEFAULT_SCENARIO, SAFE_LABEL
@@ -91,19 +91,21 @@ class Experiment:
         self, orders: Iterable[Order], count: int, progress: Progress
     ) -> Iterator[Iterator[Result]]:
         """The results as they come. Leaving the block stops the runs that are in progress."""
+        with self.workers(count, progress) as workers:
+            progress.stage(f"Running {count} replication{'s' * (count > 1)}")
+            yield map(Provenance(self.folder).note, results_of(workers, orders, count, progress))
+
+    def workers(self, count: int, progress: Progress) -> AbstractContextManager[Workers]:
+        """With the project built as suits so many runs."""
         plan = read_plan(self.folder.plan)
         settings = tuple(by_identifier(plan, setting) for setting in self.batch.settings)
         scenarios = chosen_scenarios(plan, self.batch)
         build = Build(self.batch.compile, count, self.batch.steps, settings, self.limits, scenarios)
         project, target = self.folder.project.resolve(), self.folder.recall("target")
         work = Work(project, self.fingerprint, target, build, self.limits, self.batch.jobs)
-        with (
-            cluster_workers(work, self.place, progress)
-            if isinstance(self.place, Cluster)
-            else local_workers(work, self.place, progress)
-        ) as workers:
-            progress.stage(f"Running {count} replication{'s' * (count > 1)}")
-            yield map(Provenance(self.folder).note, results_of(workers, orders, count, progress))
+        if isinstance(self.place, Cluster):
+            return cluster_workers(work, self.place, progress)
+        return local_workers(work, self.place, progress)
 
 
 def run_batch(

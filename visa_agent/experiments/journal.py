@@ -38,7 +38,7 @@ class Journal:
         return json.loads(zlib.decompress(rows[0][0])) if rows else None
 
     def add(self, order: Order, record: dict[str, Any]) -> None:
-        row = [self._key(order), zlib.compress(json.dumps(record).encode())]
+        row = [self._key(order), zlib.compress(json.dumps(record).encode(), zlib.Z_BEST_SPEED)]
         self._connection.execute("INSERT OR IGNORE INTO runs VALUES (?, ?)", row)
 
 

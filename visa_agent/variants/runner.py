@@ -3,7 +3,7 @@
 import shutil
 from collections import defaultdict
 from collections.abc import Generator, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -16,6 +16,7 @@ from visa_agent.experiments.batch import Batch, Experiment
 from visa_agent.experiments.cluster import Cluster
 from visa_agent.experiments.journal import Journal, open_journal
 from visa_agent.experiments.replication import Crashed, Order, Result
+from visa_agent.experiments.standby import Standby
 from visa_agent.sandbox import Limits, Sandbox, scratch_folder
 from visa_agent.targets.project import fingerprint, project_files, write_files
 from visa_agent.variants.switches import PREFIX, Parts, Switchboard, parts_of
@@ -59,8 +60,7 @@ class _Relay(Progress):
     said: set[str] = field(default_factory=set)
 
     def stage(self, text: str) -> None:
-        if not text.startswith("Running"):
-            self.note(text)
+        self.note(text)
 
     def advance(self, done: float, total: float) -> None:
         self.progress.advance(self.done, self.total)
@@ -82,6 +82,7 @@ class VariantRunner:
     ) -> None:
         self._template, self._journal, self._scratch = template, journal, scratch
         self._relay = _Relay(progress)
+        self._standby = Standby()
         self._parts: dict[str, Parts] = {}
         self._frames: dict[str, list[Version]] = defaultdict(list)
         self._builds: dict[str, list[_Build]] = defaultdict(list)
@@ -89,6 +90,9 @@ class VariantRunner:
         self.runs_made = 0
         self.runs_ahead = 0
         """About how many more runs are to come, from which it is judged whether to compile."""
+
+    def close(self) -> None:
+        self._standby.release()
 
     def expect(self, versions: Iterable[Version]) -> None:
         """Have the next build hold these too."""
@@ -151,7 +155,8 @@ class VariantRunner:
 
         build.runs += len(wanted)
         work = build.runs + self.runs_ahead * build.versions // len(self._parts)
-        with self._experiment(build).running(orders(), work, self._relay) as results:
+        results = self._standby.results(self._experiment(build), orders(), work, self._relay)
+        with closing(results):
             for result in results:
                 name, order = sent.pop(result.order)
                 for parameter in [*result.record.get("parameters", ())]:
@@ -178,7 +183,8 @@ class VariantRunner:
         def is_held(version: Version, build: _Build) -> bool:
             return build.board.settings(self._parts[version.digest]) is not None
 
-        for build in self._builds[frame]:
+        # Runs gather in the widest build, so that fewer builds are worth compiling.
+        for build in sorted(self._builds[frame], key=lambda one: -one.versions):
             if held := {one.digest for one in versions if is_held(one, build)}:
                 versions = [one for one in versions if one.digest not in held]
                 yield build, held
@@ -260,4 +266,5 @@ def running_variants(
             Experiment(folder, "", batch, place, limits), journal, scratch, progress
         )
         runner.expect([base])
-        yield runner
+        with closing(runner):
+            yield runner

@@ -42,7 +42,9 @@ def curve_of_figures(cell: Cell) -> Curve:
 
 def _band(runs: Array) -> Band:
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        low, high = np.nanpercentile(runs, [5, 95], axis=0)
+        # The one that skips NaN goes through the ticks one by one.
+        percentile = np.nanpercentile if np.isnan(runs).any() else np.percentile
+        low, high = percentile(runs, [5, 95], axis=0)
         return Band(_stored(np.nanmean(runs, axis=0)), _stored(low), _stored(high))
 
 

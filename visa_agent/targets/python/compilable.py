@@ -1,7 +1,7 @@
 """Which of a project's files are compiled, and the Python whose meaning compiling would change."""
 
 import ast
-from collections.abc import Iterator
+from functools import lru_cache
 from pathlib import Path
 
 from visa_agent.base.errors import VisaError
@@ -39,7 +39,7 @@ def read_sources(project: Path) -> dict[str, bytes]:
             if path.stat().st_size > MAX_SOURCE_BYTES:
                 raise NotCompilable(f"{name} is larger than {MAX_SOURCE_BYTES // MEGABYTE} MB")
             sources[name] = path.read_bytes()
-            pending += _imported_files(name, _parsed(name, sources[name]))
+            pending += _imported_files(name, sources[name])
     if missing := [name for name in _ROOTS if name not in sources]:
         raise NotCompilable(f"the project has no {missing[0]}")
     return dict(sorted(sources.items()))
@@ -56,19 +56,19 @@ def _parsed(name: str, source: bytes) -> ast.Module:
         raise NotCompilable(f"{name} is not valid Python") from None
 
 
-def _imported_files(name: str, tree: ast.Module) -> Iterator[str]:
+@lru_cache(maxsize=256)
+def _imported_files(name: str, source: bytes) -> tuple[str, ...]:
+    """Remembered, as every build of a model's variants has the same runtime."""
     modules: list[list[str]] = []
-    for node in ast.walk(tree):
+    for node in ast.walk(_parsed(name, source)):
         if isinstance(node, ast.Import):
             modules += [alias.name.split(".") for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             package = name.split("/")[: -node.level] if node.level else []
             package += node.module.split(".") if node.module else []
             modules += [[*package, alias.name] for alias in node.names]
-    for parts in modules:
-        for depth in range(1, len(parts) + 1):
-            yield "/".join(parts[:depth]) + ".py"
-            yield "/".join(parts[:depth]) + "/__init__.py"
+    paths = ("/".join(parts[: depth + 1]) for parts in modules for depth in range(len(parts)))
+    return tuple(path + end for path in dict.fromkeys(paths) for end in (".py", "/__init__.py"))
 
 
 def refuse_what_would_differ(name: str, source: bytes) -> None:
