@@ -53,6 +53,9 @@ class MadeUp:
     def p_value(self, choice):
         return 0.5 * (bool(self.measure([choice], 2)) and max(map(abs, self.gaps(choice))) < 0.6)
 
+    def are_told_apart(self, one, other):
+        return self.gaps(one) != self.gaps(other)
+
     def announce(self, text):
         pass
 
@@ -90,6 +93,17 @@ def test_readings_that_the_data_cannot_tell_apart_are_all_named_and_the_cited_on
 def test_a_cause_that_is_not_among_the_readings_is_not_replaced_by_luck(seed):
     assert search({}, (0, -2, 0, 0), seed=seed) == ([], False)
     assert search({"a": (0, 0, -6, 0)}, (0, -2, -6, 0), seed=seed) == ([["a"]], False)
+
+
+def test_an_idle_reading_whose_runs_happen_to_fit_is_not_named():
+    class Lucky(MadeUp):
+        def p_value(self, choice):
+            return super().p_value(choice) * (0.1 if choice - {"a"} else 0.01)
+
+    trials = Lucky(IDLE | {"a": (0, 3, 0, 0)}, (0, 3, 0, 0))
+    outcome = Search(trials, list(trials.effects), frozenset("a")).run()
+    assert outcome.finalists == [{"a"}]
+    assert len(outcome.unpruned) == 2
 
 
 @pytest.mark.parametrize("runs", [0, 10, 60, 130, 250])

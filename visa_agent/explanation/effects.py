@@ -71,6 +71,10 @@ class Effects:
             return self.untried(before if after in ready else after)
         return self._compared(before, self._runs(before, seeds), after, seeds)[0]
 
+    def p_value(self, before: Choice, after: Choice, seeds: int) -> float:
+        """Of a difference between two sets whose runs have been made."""
+        return self._compared(before, self._runs(before, seeds), after, seeds)[1]
+
     def _look(
         self, choices: list[Choice], seeds: int, share: float
     ) -> dict[Choice, tuple[Effect, float]]:

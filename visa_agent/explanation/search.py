@@ -21,6 +21,7 @@ _MOST_PAIRED = 10
 _MOST_RIVALS = 3
 # In standard errors. A distance from a few runs has long tails.
 _RULED_OUT, _RULED_OUT_EARLY = 2.5, 4.5
+_PLAINLY_FARTHER = 1
 _REFERENCE_NOISE = 0.1
 # A set fits above the first p-value. One that is to replace a set that fits needs the second.
 _FITS_ABOVE, _REPLACES_ABOVE = 0.01, 0.05
@@ -63,6 +64,9 @@ class Trials(Protocol):
     def p_value(self, choice: Choice) -> float:
         """Of a difference from the reference at the highest level. 0 if that cannot be run."""
 
+    def are_told_apart(self, one: Choice, other: Choice) -> bool:
+        """Whether their own runs differ, at the highest level. The reference has no say."""
+
     def announce(self, text: str) -> None: ...
 
 
@@ -95,7 +99,7 @@ class Search:
         if not found:
             return Outcome(self._closest(), agrees=False)
         found = self._without_inert(found)
-        if not (smallest := self._pruned(found)):
+        if not (smallest := self._without_lucky(self._pruned(found))):
             return Outcome([], agrees=True)
         finalists = sorted({smallest, *self._rivals(smallest)}, key=self._preference)
         return Outcome(finalists[: _MOST_RIVALS + 1], True, found)
@@ -239,6 +243,18 @@ class Search:
             choice = choice - needless if all_at_once else smaller[0]
         return choice
 
+    def _without_lucky(self, choice: Choice) -> Choice:
+        """Less the guessed readings that only draw other numbers, which happened to fit better."""
+        for name in sorted(choice - self.cited):
+            smaller = choice - {name}
+            if (
+                self._race([smaller], choice)
+                and self.best[smaller].excess_over(self.best[choice]) <= _PLAINLY_FARTHER
+                and not self.trials.are_told_apart(smaller, choice)
+            ):
+                choice = smaller
+        return choice
+
     def _as_good(self, choices: Iterable[Choice], other: Choice) -> list[Choice]:
         # The reference may happen to fit even the right model badly.
         least = min(_REPLACES_ABOVE, self.trials.p_value(other) / 4)
@@ -265,7 +281,7 @@ class Search:
 
     def _preference(self, choice: Choice) -> tuple[object, ...]:
         """What the code shows, then the smaller set, a plainly closer one, and better grounds."""
-        is_farther = self.best[choice].excess_over(self.best[self._record()]) > 1
+        is_farther = self.best[choice].excess_over(self.best[self._record()]) > _PLAINLY_FARTHER
         grounds = sorted(map(self.readings.index, choice))
         return len(choice - self.cited), len(choice), is_farther, grounds
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from visa_agent.comparison.agreement import Agreement, Bench
 from visa_agent.comparison.alignment import Aligned, Point
 from visa_agent.experiments.replication import Order, Result
-from visa_agent.explanation.effects import Design
+from visa_agent.explanation.effects import Design, Effects
 from visa_agent.explanation.search import Choice, Fit
 from visa_agent.explanation.workshop import Workshop
 from visa_agent.scoring.records import RunRecord
@@ -19,6 +19,7 @@ _RACED_SETTINGS = 6
 _MOST_SEEDS = 81
 _SEEDS_ALWAYS_REACHED = 40
 _FEWEST_LEVELS = 2
+_APART_BELOW = 0.05
 
 
 class Level(NamedTuple):
@@ -86,6 +87,12 @@ class ReferenceTrials:
         if choice not in self._tests and self.measure([choice], self.levels - 1):
             self._tests[choice] = self._weigh(choice, self.ladder[-1], quick=False).p
         return self._tests.get(choice, 0.0)
+
+    def are_told_apart(self, one: Choice, other: Choice) -> bool:
+        if len(self.measure([one, other], self.levels - 1)) < 2:
+            return True
+        effects = Effects(self.workshop, self.design(-1))
+        return effects.p_value(one, other, self.ladder[-1].seeds) <= _APART_BELOW
 
     def announce(self, text: str) -> None:
         self.workshop.doing = text

@@ -1,7 +1,9 @@
 """Holds a version to the 19 rules, and its bodies to T3 and T4."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from visa_agent import __version__
 from visa_agent.authoring.listing import list_findings
 from visa_agent.base.files import digest_json, write_json
 from visa_agent.base.folder import FORMAT_VERSION, RunFolder, read_stored_json
@@ -50,25 +52,33 @@ class Checker:
         return self.rule_problems(version.spec) or self._conformance_problems(version)
 
     def rule_problems(self, spec: Spec) -> list[str]:
-        return new_findings(spec, self.base.spec)
+        if spec is self.base.spec:
+            return []
+        specs = [spec.content(), self.base.spec.content()]
+        return self._remembered([__version__, specs], lambda: new_findings(spec, self.base.spec))
+
+    def _remembered(self, about: object, check: Callable[[], list[str]]) -> list[str]:
+        """A command is given again after each reply, and would check everything again."""
+        path, key = self.folder.root / "variants" / "conformance.json", digest_json(about)
+        known = read_stored_json(path) if path.exists() else {}
+        if key not in known:
+            known[key] = check()
+            write_json(path, known | {"format_version": FORMAT_VERSION})
+        return list(known[key])
 
     def _conformance_problems(self, version: Version) -> list[str]:
         if not self._may_depart(version):
             return []
-        path = self.folder.root / "variants" / "conformance.json"
-        known = read_stored_json(path) if path.exists() else {}
-        key = digest_json(
-            [version.digest, version.target.name, version.spec.content()["functions"]]
-        )
-        if key not in known:
-            with scratch_folder() as project:
-                write_project(version, self.folder, project)
-                faults = version.target.inspect(project, version.blueprint, self.sandbox)
-            left = (self.folder.recall("code") or {}).get("faults", [])
-            before = {(fault["function"], fault["message"]) for fault in left}
-            known[key] = [str(one) for one in faults if (one.function, one.message) not in before]
-            write_json(path, known | {"format_version": FORMAT_VERSION})
-        return list(known[key])
+        about = [version.digest, version.target.name, version.spec.content()["functions"]]
+        return self._remembered(about, lambda: self._inspected(version))
+
+    def _inspected(self, version: Version) -> list[str]:
+        with scratch_folder() as project:
+            write_project(version, self.folder, project)
+            faults = version.target.inspect(project, version.blueprint, self.sandbox)
+        left = (self.folder.recall("code") or {}).get("faults", [])
+        before = {(fault["function"], fault["message"]) for fault in left}
+        return [str(one) for one in faults if (one.function, one.message) not in before]
 
     def _may_depart(self, version: Version) -> bool:
         """Conformance depends on the bodies, the permissions, and who is called simultaneously."""

@@ -146,12 +146,12 @@ def type_check(project: Path, files_with_bodies: Sequence[str]) -> Typing:
         _keep_as_seed()
     typing = Typing(_remarks(result.errors, project))
     for tree in result.files.values():
-        if tree.path and _relative(tree.path, project) in files_with_bodies:
+        if tree.path and not tree.is_stub and _relative(tree.path, project) in files_with_bodies:
+            file = _relative(tree.path, project)
             for node in get_subexpressions(tree):
                 if isinstance(node, nodes.MemberExpr) and node.expr in result.types:
                     span = (node.line, node.column, node.end_line, node.end_column)
-                    place = (_relative(tree.path, project), span)
-                    typing.receivers[place] = _class_names(result.types[node.expr])
+                    typing.receivers[file, span] = _class_names(result.types[node.expr])
     return typing
 
 
