@@ -1,5 +1,6 @@
 import pytest
 
+from tests.originals.models import stand_in
 from visa_agent.base.errors import VisaError
 from visa_agent.sandbox import Sandbox, backends, open_sandbox
 
@@ -54,6 +55,13 @@ def test_says_how_to_get_missing_compilers(cli, programs):
     finished = cli("doctor")
     assert "not found; install gcc" in row(finished, "C compiler")
     assert "not found; install a JDK" in row(finished, "JDK")
+
+
+def test_lists_netlogo_or_says_how_to_get_it(cli, programs, tmp_path, monkeypatch):
+    monkeypatch.setenv("NETLOGO_HOME", str(tmp_path))
+    assert "holds no NetLogo jar" in row(cli("doctor"), "NetLogo")
+    stand_in(tmp_path)
+    assert "NetLogo 6.2.0 at " in row(cli("doctor"), "NetLogo")
 
 
 def test_a_stub_does_not_count_as_a_compiler(cli, programs):

@@ -92,6 +92,7 @@ def _compilers() -> Iterator[Row]:
     yield "C compiler", _first_working(("cc", "gcc", "clang"), "install gcc or clang")
     yield "JDK", _first_working(("javac",), "install a JDK, such as default-jdk-headless")
     yield "Repast Simphony", _repast()
+    yield from (("NetLogo", state) for state in _netlogos())
 
 
 def _repast() -> str:
@@ -102,6 +103,16 @@ def _repast() -> str:
     except VisaError as absent:
         return f"only for --target repast. {absent}"
     return f"{found.version} at {found.plugins}"
+
+
+def _netlogos() -> list[str]:
+    from visa_agent.originals.netlogo.engine import ADVICE, installed_engines
+
+    try:
+        found = [f"{engine.name} at {engine.home}" for engine in installed_engines()]
+    except VisaError as error:
+        return [str(error)]
+    return found or [f"not found; only for --against a NetLogo model. {ADVICE}"]
 
 
 def _first_working(names: tuple[str, ...], advice: str) -> str:
