@@ -13,7 +13,7 @@ from tests.toys import Fn, Kind, Toy, records, series, step
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
 from visa_agent.targets.java.jdk import find_jdk
-from visa_agent.targets.project import fingerprint, write_files
+from visa_agent.targets.project import fingerprint, save_project, write_files
 from visa_agent.targets.repast.installation import find_repast
 
 ODD_TITLE = '<a href="x"> & ../../$(walk) é'
@@ -134,6 +134,12 @@ def test_the_project_is_laid_out_as_repast_expects(built):
 def test_what_repast_leaves_in_the_project_does_not_outdate_its_runs(built, folder):
     write_files(folder.project, {"bin/Model.class": "", "output/outputs.csv": "tick"})
     assert fingerprint(folder.project) == fingerprint(built.project)
+
+
+def test_another_target_leaves_nothing_of_repast_but_the_users_edits(folder):
+    (folder.project / ".classpath").write_text("mine")
+    save_project(folder, {"model.py": ""})
+    assert sorted(path.name for path in folder.project.iterdir()) == [".classpath", "model.py"]
 
 
 def test_running_without_repast_says_how_to_get_it(folder, cli, tmp_path, monkeypatch):

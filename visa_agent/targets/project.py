@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from visa_agent.base.files import digest, digest_json, write_atomic
@@ -35,10 +36,13 @@ def save_project(folder: RunFolder, files: Mapping[str, str]) -> list[str]:
     pending = {name: [*ours.get(name, []), new[name]] for name in writes if name in new}
     folder.record(generated=ours | pending)
     write_files(folder.project, writes)
-    for path in project_files(folder.project):
+    hidden = [path for path in folder.project.glob(".*") if _is_plain_file(path)]
+    for path in [*project_files(folder.project), *hidden]:
         name = path.relative_to(folder.project).as_posix()
         if name in ours and name not in new and digest(path.read_bytes()) in ours[name]:
             path.unlink()
+            with suppress(OSError):
+                os.removedirs(path.parent)  # Only those that are now empty.
     folder.record(generated={name: [hashed] for name, hashed in new.items()})
     return kept
 
@@ -50,8 +54,12 @@ def project_files(project: Path) -> list[Path]:
         if "MessageCenter.log4j.properties" in names:
             folders[:] = [name for name in folders if name not in _MADE_BY_REPAST]
         paths = [Path(directory, name) for name in names if name[0] != "."]
-        found += [path for path in paths if path.is_file() and not path.is_symlink()]
+        found += [path for path in paths if _is_plain_file(path)]
     return sorted(found)
+
+
+def _is_plain_file(path: Path) -> bool:
+    return path.is_file() and not path.is_symlink()
 
 
 def fingerprint(project: Path) -> str:
