@@ -13,9 +13,10 @@ import numpy as np
 
 from visa_agent.comparison.agreement.cells import Sample
 from visa_agent.comparison.agreement.look import Look, Terms
-from visa_agent.comparison.agreement.schedule import planned_looks, sequential_verdict
+from visa_agent.comparison.agreement.schedule import MOST_SEEDS, planned_looks, sequential_verdict
 from visa_agent.comparison.margins import Margin, Margins
 from visa_agent.comparison.references import Figure
+from visa_agent.originals.batches import FIRST_RUNS
 from visa_agent.scoring.records import RunRecord, Series
 from visa_agent.scoring.samples import Array
 
@@ -51,6 +52,8 @@ class Design:
     form: str = "runs"
     """Or `figures`, or `means` for rows that each average 25 runs."""
     shared_seeds: bool = False
+    grows: bool = False
+    """The reference is an original that is run as often as our model, up to `runs`."""
 
 
 DESIGNS = [
@@ -63,6 +66,8 @@ DESIGNS = [
     Design("Normal, 10 settings that share seeds", normal, 30, settings=10, shared_seeds=True),
     Design("Log-normal, as mean, SD and n", skewed, 30, form="figures"),
     Design("Capped lifetime, 10 settings of means", capped, 20, settings=10, form="means"),
+    Design("Normal, an original that is run", normal, MOST_SEEDS, grows=True),
+    Design("Log-normal, an original that is run", skewed, MOST_SEEDS, grows=True),
 ]
 
 
@@ -119,7 +124,8 @@ def verdict(design: Design, shift: float, margins: Margins, random: np.random.Ge
     def measure(seeds: int) -> Look:
         look = Look(Terms(margins, of_means=design.form == "means", plots=False))
         for at, (runs, side) in enumerate(zip(ours, theirs, strict=True)):
-            look.add(Sample(str(at), runs[:seeds], **side))
+            so_far = {"theirs": side["theirs"][: max(seeds, FIRST_RUNS)]} if design.grows else side
+            look.add(Sample(str(at), runs[:seeds], **so_far))
         return look
 
     return sequential_verdict(looks, measure).status

@@ -20,11 +20,11 @@ from visa_agent.explanation.findings import Explanation, standing_explanation
 from visa_agent.explanation.readings import Catalogue, Gatherer
 from visa_agent.explanation.stage import Explainer
 from visa_agent.llm import Conversation
-from visa_agent.originals import align_with_original
+from visa_agent.originals import align_with_original, to_be_searched
 from visa_agent.sandbox import Sandbox
 from visa_agent.sources import read_sources
 from visa_agent.targets.project import fingerprint
-from visa_agent.validation.against import seek_agreement
+from visa_agent.validation.against import agreement_with, seek_agreement
 from visa_agent.validation.concluding import conclude
 from visa_agent.validation.stage import validate
 from visa_agent.variants import Checker, open_version
@@ -87,6 +87,9 @@ def inquire(
     bind_data(folder, base.plan, experiment.batch.data, progress)
     against = wishes.against
     aligned = align_with_original(folder, against, conversation, progress) if against else None
+    if aligned and aligned.program:
+        known = agreement_with(folder, aligned)
+        aligned = to_be_searched(aligned, known.seeds if known else 0)
     if wishes.original:
         write_atomic(folder.root / "original.md", wishes.original)
     documents = Documents(source_of(folder) or "", wishes.original)

@@ -158,7 +158,7 @@ def test_an_edited_alignment_stands_and_outlives_another_reference(folder, tmp_p
     edit(folder, tick_offset=1, warm_up=2)
     for _ in range(2):
         found, _ = aligned(folder, series)
-        assert "edited by the user" in found.notes[-1]
+        assert "edited by the user" in found.origin[-1]
         assert found.points[0].steps == TICKS + 1
         assert found.theirs(found.points[0])[0].series["total_energy"].t[0] == 2
         assert aligned(folder, odd_table)[0].alignment.warm_up == 0

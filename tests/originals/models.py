@@ -62,6 +62,16 @@ def nlogo(path, code=CODE, widgets=(SLIDER, MONITOR), experiments="", version="4
     return path
 
 
+def with_script(home):
+    """The other launcher, which starts the Java of JAVA_HOME. That Java is a stand-in too."""
+    (home / "NetLogo_Console").unlink()
+    (home / "netlogo-headless.sh").write_text('"$JAVA_HOME/bin/java" "$(dirname "$0")" "$@"\n')
+    (java := home / "runtime/bin/java").parent.mkdir(parents=True)
+    (home / "runtime/release").touch()
+    java.write_text(f'#!/bin/sh\nat=$1; shift\nexec "{sys.executable}" -S "$at/engine.py" "$@"\n')
+    java.chmod(0o755)
+
+
 def stand_in(home, version="6.2.0"):
     (home / "app").mkdir(parents=True)
     with zipfile.ZipFile(home / f"app/netlogo-{version}.jar", "w") as jar:

@@ -1,11 +1,13 @@
 """`--against FOLDER --command ...`."""
 
+import json
+
 import pytest
 
 from visa_agent.base.progress import Progress
 from visa_agent.comparison.alignment.options import Budget
 from visa_agent.mcp_server.arguments import tool_parameters
-from visa_agent.originals.batches import Shelf, planned
+from visa_agent.originals.batches import Shelf, one_by_one, planned
 
 FLOCK = """BEGIN {
     srand(seed); print "t,total_energy"
@@ -22,9 +24,25 @@ def original(tmp_path):
     return folder
 
 
-def test_a_printed_table_gives_a_verdict(validate, verdict, original):
+def test_a_printed_table_gives_a_verdict(cli, folder, validate, verdict, original):
     finished = validate(original, "--command", RUN % 0.5, budget=100)
     assert verdict() == "equivalent" and "50 times" in finished.out
+    another = ("--against", original, "--command", RUN % 0.9, "--budget", 40)
+    cli("explain", folder.root, "--no-model", "--compile", "never", *another)
+    assert json.loads(folder.explanation.read_text())["before"]["status"] == "different"
+
+
+def test_a_flaw_in_an_added_run_withholds_equivalence(validate, verdict, original):
+    late = one_by_one(31)[-1].seeds[0]
+    command = f"{RUN % 0.5} | if [ {{seed}} = {late} ]; then sed '1s/$/,z/;1!s/$/,1/'; else cat; fi"
+    finished = validate(original, "--command", command, budget=64)
+    assert verdict() == "inconclusive" and f"seed-{late}.csv" in finished.out
+
+
+def test_every_setting_has_30_runs_before_any_has_more():
+    few, more = [*planned(3, 10)], [*planned(3, 100)]
+    assert more[: len(few)] == few and sum(len(batch.seeds) for batch in few) == 90
+    assert len({seed for batch in more for seed in batch.seeds}) == 300
 
 
 @pytest.mark.parametrize("target", ["out.csv; echo done", "{output}"])
@@ -64,7 +82,7 @@ def test_a_spent_budget_adds_no_runs_and_a_larger_one_keeps_the_old(tmp_path):
 
     def fill(budget):
         make = lambda batch, _: made.append(batch) or b"1"  # noqa: E731
-        return len(Shelf(tmp_path).fill([*planned(1, singly=True)], make, budget, 1, Progress()))
+        return len(Shelf(tmp_path).fill(one_by_one(100), make, budget, 1, Progress()))
 
     assert [fill(Budget(seconds=1e-9)), fill(Budget(seconds=1e-9))] == [10, 10]
     assert [fill(Budget(runs=30)), fill(Budget(runs=24)), len(made)] == [15, 12, 15]

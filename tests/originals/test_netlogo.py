@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from tests.originals.models import CODE, EXPERIMENT, SLIDER, nlogo, stand_in
+from tests.originals.models import CODE, EXPERIMENT, SLIDER, nlogo, stand_in, with_script
 from visa_agent.base.errors import VisaError
 from visa_agent.originals.netlogo import engine
 from visa_agent.originals.netlogo.design import design_of
@@ -56,6 +56,20 @@ def test_a_model_goes_from_its_file_to_a_verdict(netlogo, cli, validate, verdict
 
     finished = validate(nlogo(model, GREEDY), budget=20)
     assert (finished.code, verdict()) == (1, "different") and "--original" in finished.out
+
+
+def test_runs_are_added_until_a_narrow_margin_is_met(pretended, validate, verdict, tmp_path):
+    arguments = (nlogo(tmp_path / "m.nlogo"), "--margin", "0.3sd")
+    first, again = (validate(*arguments, budget=600) for _ in range(2))
+    assert verdict() == "equivalent" and "300 runs of ours against 300" in first.out
+    assert again.out == first.out
+    assert '\n"300",' in (tmp_path / "run/original-runs/table.csv").read_text()
+
+
+def test_the_shell_script_is_started_with_netlogos_own_java(pretended, validate, verdict, tmp_path):
+    with_script(tmp_path / "NetLogo 6.2.0")
+    finished = validate(nlogo(tmp_path / "m.nlogo", GREEDY), budget=200)
+    assert verdict() == "different" and "made 30 runs" in " ".join(finished.out.split())
 
 
 def test_a_crashed_run_is_an_error_although_netlogo_exits_0(netlogo, validate, folder, tmp_path):

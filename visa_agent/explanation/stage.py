@@ -28,7 +28,7 @@ from visa_agent.explanation.splitting import split
 from visa_agent.explanation.trials import ReferenceTrials, ladder_for
 from visa_agent.explanation.workshop import Spending, Workshop
 from visa_agent.plan.stage import spec_digest
-from visa_agent.validation.against import is_about, standing_agreement
+from visa_agent.validation.against import agreement_with
 from visa_agent.variants import PlanEdit, Variant, Version, running_variants
 from visa_agent.variants.own_edits import require_same_runs
 
@@ -87,7 +87,7 @@ class Explainer:
 
     def _first_verdict(self, workshop: Workshop, aligned: Aligned) -> Agreement:
         against, seeds = aligned.against, self.experiment.batch.seeds
-        known = standing_agreement(self._folder) if is_about(self._folder, against.paths) else None
+        known = agreement_with(self._folder, aligned)
         if known and known.status != "inconclusive" and known.margin == str(against.margins):
             return known
         self.progress.stage("Running the model at the reference's settings")

@@ -1,4 +1,4 @@
-"""Which seeds an original is run with. No result has a say, so the verdict's error rates hold."""
+"""Which seeds an original is run with, in an order in which no result has a say."""
 
 import math
 import threading
@@ -16,10 +16,10 @@ from visa_agent.comparison.alignment.options import Budget
 
 FEWEST_RUNS = 10
 MAX_TABLE_BYTES = 50_000_000
-_FEW_SETTINGS = 5
+FIRST_RUNS = 30
+"""Each setting has these before any has more."""
+_MOST_IN_A_BATCH = 25
 _LARGEST_SEED = 10**9
-_PASSES = ((0, FEWEST_RUNS, 30), (30, 50), (50, 75, 100))
-"""Each setting has 30 runs before any has more. The last pass is for few settings only."""
 
 
 @dataclass(frozen=True)
@@ -43,11 +43,18 @@ Make = Callable[[Batch, threading.Event], bytes]
 """Gives a batch's table. It is called from several threads, and gives up once the event is set."""
 
 
-def planned(settings: int, singly: bool = False) -> Iterator[Batch]:
-    for bounds in _PASSES if settings <= _FEW_SETTINGS else _PASSES[:-1]:
+def planned(settings: int, runs: int) -> Iterator[Batch]:
+    """At least `runs` for each setting. A larger plan begins with the smaller ones."""
+    ends = range(2 * _MOST_IN_A_BATCH, runs + _MOST_IN_A_BATCH, _MOST_IN_A_BATCH)
+    passes = [(0, FEWEST_RUNS, FIRST_RUNS), *pairwise([FIRST_RUNS, *ends])]
+    for bounds in passes if runs > FIRST_RUNS else passes[:1]:
         for setting in range(settings):
-            for low, high in pairwise(range(bounds[0], bounds[-1] + 1) if singly else bounds):
+            for low, high in pairwise(bounds):
                 yield Batch(setting, seeds_of(setting, range(low, high)))
+
+
+def one_by_one(runs: int) -> list[Batch]:
+    return [Batch(0, [seed]) for seed in seeds_of(0, range(runs))]
 
 
 @dataclass(frozen=True)
@@ -123,6 +130,13 @@ class Made:
 
     tables: list[Path]
     notes: list[str]
+    digest: str
+    """Of the original, and of how it is run."""
+    is_cut_short: bool
+
+
+Original = Callable[[int], Made]
+"""Takes a number of runs for each setting, and makes those that are not stored yet."""
 
 
 def last_words(printed: str) -> str:

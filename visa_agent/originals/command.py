@@ -16,7 +16,15 @@ from visa_agent.comparison.alignment.options import Against, Launch
 from visa_agent.comparison.references import read_reference
 from visa_agent.comparison.references.reading import TABLE_SUFFIXES
 from visa_agent.datafiles.opening import plain_name
-from visa_agent.originals.batches import MAX_TABLE_BYTES, Batch, Made, Shelf, last_words, planned
+from visa_agent.originals.batches import (
+    MAX_TABLE_BYTES,
+    Batch,
+    Made,
+    Original,
+    Shelf,
+    last_words,
+    one_by_one,
+)
 from visa_agent.originals.files import Files, files_at
 from visa_agent.sandbox import Job, Sandbox, read_output, scratch_folder
 
@@ -36,26 +44,33 @@ def files_of(against: Against) -> Files:
     return Files.of(one for p in paths for one in files_at(p, p if is_whole else p.parent))
 
 
-def run_command(folder: RunFolder, against: Against, launch: Launch, progress: Progress) -> Made:
+def open_command(
+    folder: RunFolder, against: Against, launch: Launch, progress: Progress
+) -> Original:
     files = files_of(against)
     key = digest_json([launch.command, files.digest(), [*map(str, launch.readable)]])
     shelf = Shelf(folder.original_runs / key[:12])
-    progress.stage("Running the original")
+    progress.stage("Trying the original")
     make = _Command(launch, files, launch.sandbox()).table
-    wanted = [*planned(1, singly=True)]
+    (first,) = one_by_one(1)
     # An unusable table is refused after one run, not after all.
-    shelf.fill(wanted[:1], make, against.allowance, 1, progress)
+    shelf.fill([first], make, against.allowance, 1, progress)
     try:
-        read_reference(shelf.path(wanted[0]), against.renames)
+        read_reference(shelf.path(first), against.renames)
     except VisaError as error:
-        shelf.path(wanted[0]).replace(kept := folder.original_runs / "unread.txt")
-        cause = str(error).replace(str(shelf.path(wanted[0])), str(kept))
+        shelf.path(first).replace(kept := folder.original_runs / "unread.txt")
+        cause = str(error).replace(str(shelf.path(first)), str(kept))
         raise VisaError(f"The original's output is unusable: {cause} {_SAY_WHERE}") from None
-    done = shelf.fill(wanted, make, against.allowance, launch.jobs, progress)
-    notes = [f"The original's command was run {counted(len(done), 'time')}."]
-    if SEED not in launch.command:
-        notes.append(f"It has no {SEED}, so these runs cannot be made again.")
-    return Made([shelf.path(one) for one in done], notes)
+
+    def run(count: int) -> Made:
+        progress.stage("Running the original")
+        done = shelf.fill(one_by_one(count), make, against.allowance, launch.jobs, progress)
+        notes = [f"The original's command was run {counted(len(done), 'time')}."]
+        if SEED not in launch.command:
+            notes.append(f"It has no {SEED}, so these runs cannot be made again.")
+        return Made([shelf.path(one) for one in done], notes, key, len(done) < count)
+
+    return run
 
 
 @dataclass(frozen=True)

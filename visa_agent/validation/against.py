@@ -42,12 +42,14 @@ def seek_agreement(aligned: Aligned, experiment: Experiment, progress: Progress)
             except Blocked as blocked:
                 found = replace(bench.decide([]), reason=str(blocked))
         complete = bool(found.settings) and not bench.failures
+    aligned = aligned.with_runs(found.seeds)
     found = replace(found, criteria=_on_original(aligned, experiment))
     write_json(folder.agreement, found.to_json())
     note = {"key": key if complete else "", "project": experiment.fingerprint}
     note["alignment"] = alignment_digest(read_alignment(folder.alignment))
     note["content"] = digest_json(found.to_json())
     note["reference"] = _place_digest(against.paths)
+    note["program"] = aligned.program_digest
     folder.record(agreement=note)
     return found
 
@@ -75,6 +77,13 @@ def is_about(folder: RunFolder, paths: Sequence[Path]) -> bool:
     return _note(folder).get("reference") == _place_digest(paths)
 
 
+def agreement_with(folder: RunFolder, aligned: Aligned) -> Agreement | None:
+    """The standing verdict, if it is about this reference. One folder can hold many programs."""
+    is_same = _note(folder).get("program", "") == aligned.program_digest
+    is_same = is_same and is_about(folder, aligned.against.paths)
+    return standing_agreement(folder) if is_same else None
+
+
 def _place_digest(paths: Sequence[Path]) -> str:
     stamps = [(path.stat().st_size, path.stat().st_mtime_ns) for path in paths if path.exists()]
     return digest_json([[str(path.resolve()) for path in paths], stamps])
@@ -96,6 +105,8 @@ def _digest_of(aligned: Aligned) -> str:
         list(map(str, aligned.against.paths)),
     )
     hashed = hashlib.sha256(repr(told).encode())
+    # Two programs may differ only in runs that are still to be made.
+    hashed.update(aligned.program_digest.encode())
     for point in aligned.points:
         for part in (point.options, point.setting.figures, *point.setting.runs):
             hashed.update(repr(part).encode())

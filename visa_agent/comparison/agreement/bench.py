@@ -3,7 +3,7 @@
 import time
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from visa_agent.comparison.agreement.cells import Sample
 from visa_agent.comparison.agreement.findings import Agreement
 from visa_agent.comparison.agreement.judging import Rates, judge
 from visa_agent.comparison.agreement.look import Look, Terms
-from visa_agent.comparison.agreement.schedule import planned_looks, sequential_verdict
+from visa_agent.comparison.agreement.schedule import MOST_SEEDS, planned_looks, sequential_verdict
 from visa_agent.comparison.agreement.spreading import spread_out
 from visa_agent.comparison.alignment import Aligned, Point
 from visa_agent.comparison.alignment.horizon import keeps_time
@@ -57,18 +57,27 @@ class Bench:
     def decide(
         self, points: Sequence[Point] | None = None, first_seed: int = 1, seeds: int = SEEDS
     ) -> Agreement:
-        """The verdict. `seeds` are taken at each setting first, and more until it is decided."""
+        """The verdict. `seeds` are taken at each setting first, and more until it is decided.
+
+        An original that is a program is run as often as our model, at every look.
+        """
         wanted = self.aligned.points if points is None else points
         budget = self.aligned.against.allowance
         first = max(int(min(seeds, budget.runs)), _FEWEST_SEEDS)
         share = first / max(first, _SEEDS_TO_DECIDE)
         most = max(budget.runs * share, min(budget.runs, _FEWEST_SETTINGS * first)) / first
         chosen = spread_out(wanted)[: max(int(min(most, len(wanted))), 1)]
-        pace = _Pace()
+        pace, bench = _Pace(), self
 
         def measure(count: int) -> Look:
-            look, done = Look(self._terms), []
-            for point, sample in self.samples(chosen, range(first_seed, first_seed + count), pace):
+            nonlocal bench
+            with pace.paused():
+                bench = replace(bench, aligned=bench.aligned.with_runs(count))
+            if bench.aligned.program:
+                now = {point.name: point for point in bench.aligned.points}
+                chosen[:] = [now[point.name] for point in chosen if point.name in now]
+            look, done = Look(bench._terms, doubts=[*bench.aligned.doubts]), []
+            for point, sample in bench.samples(chosen, range(first_seed, first_seed + count), pace):
                 look.add(sample)
                 done.append(point)
                 is_late = count == first and pace.elapsed > budget.seconds * share
@@ -80,21 +89,21 @@ class Bench:
 
         def most_seeds() -> float:
             in_time = pace.runs * budget.seconds / max(pace.elapsed, 1e-6)
-            return min(budget.runs, in_time) / len(chosen) if chosen else 0
+            return min(min(budget.runs, in_time) / len(chosen), looks()[-1]) if chosen else 0
 
-        sizes = [
-            len(one.setting.runs) or max((f.n or 1 for f in one.setting.figures), default=1)
-            for one in chosen
-        ]
-        looks = planned_looks(first, max(sizes, default=1))
-        found = sequential_verdict(looks, measure, self.aligned.doubts, most_seeds)
+        def looks() -> list[int]:
+            program = bench.aligned.program
+            may_grow = program and not program.is_spent
+            return planned_looks(first, MOST_SEEDS if may_grow else _most_runs(chosen))
+
+        found = sequential_verdict(looks(), measure, most_seeds=most_seeds)
         if len(chosen) + len(self.failures) < len(wanted):
             note = (
                 f"The budget allowed {len(chosen)} of the {len(wanted):,} settings, which were "
                 "chosen to span the design. For more, raise --budget."
             )
             found = replace(found, notes=[note, *found.notes])
-        return self._told(found)
+        return bench._told(found)
 
     def samples(
         self, points: Sequence[Point], seeds: range, pace: "_Pace | None" = None
@@ -153,8 +162,13 @@ class Bench:
             unmatched=aligned.unmatched,
             set_aside=aligned.set_aside,
             by_setting=sorted(found.by_setting, key=lambda setting: rank[setting.name]),
-            notes=[*found.notes, *aligned.notes],
+            notes=[*found.notes, *aligned.notes, *aligned.origin],
         )
+
+
+def _most_runs(points: Sequence[Point]) -> int:
+    counts = [len(one.setting.runs) for one in points]
+    return max([1, *counts, *(f.n or 1 for one in points for f in one.setting.figures)])
 
 
 @dataclass
@@ -166,6 +180,14 @@ class _Pace:
 
     def start(self) -> None:
         self._started = self._started or time.monotonic()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """The original has a budget of its own."""
+        before = time.monotonic()
+        yield
+        if self._started:
+            self._started += time.monotonic() - before
 
     @property
     def elapsed(self) -> float:

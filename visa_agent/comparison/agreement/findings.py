@@ -153,6 +153,11 @@ class Agreement:
     notes: list[str] = field(default_factory=list)
     format_version: int = FORMAT_VERSION
 
+    @property
+    def seeds(self) -> int:
+        """For each setting, at the last look."""
+        return max((setting.runs for setting in self.by_setting), default=0)
+
     def to_json(self) -> dict[str, Any]:
         return asdict(self)
 

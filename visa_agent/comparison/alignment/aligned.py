@@ -1,7 +1,7 @@
 """A reference joined to our model: which runs to make, and how to read them."""
 
 import ast
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -48,6 +48,17 @@ class Point:
         return (*options, *([] if self.steps is None else [f"--steps={self.steps}"]))
 
 
+@dataclass(frozen=True)
+class Program:
+    """An original that can be run again, to make the reference larger."""
+
+    digest: str
+    is_spent: bool
+    """It is to make no more runs."""
+    aligned_with: Callable[[int], "Aligned"]
+    """Takes a number of runs for each setting."""
+
+
 @dataclass(frozen=True, eq=False)
 class Aligned:
     against: Against
@@ -62,6 +73,18 @@ class Aligned:
     notes: list[str]
     doubts: list[str]
     """Why agreement at these points would not be equivalence."""
+    origin: Sequence[str] = ()
+    """Notes on how the alignment came about."""
+    program: Program | None = None
+
+    @property
+    def program_digest(self) -> str:
+        return self.program.digest if self.program else ""
+
+    def with_runs(self, count: int) -> "Aligned":
+        """With so many runs of the original at each setting, as far as they can be made."""
+        program = self.program
+        return program.aligned_with(count) if program and not program.is_spent else self
 
     @cached_property
     def _trees(self) -> dict[str, ast.expr]:
@@ -125,7 +148,7 @@ class Aligned:
             replace(one, setting=replace(one.setting, runs=one.setting.runs[half::2]))
             for one in self.points
         ]
-        return replace(self, points=points)
+        return replace(self, points=points, program=None)
 
     def _read(self, heading: str, run: RunRecord, end: int) -> Series:
         try:

@@ -1,9 +1,12 @@
 """Aligns by names where they match, else by a language model. The user outranks both."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from visa_agent.base.errors import VisaError
 from visa_agent.base.folder import RunFolder
+from visa_agent.base.plurals import listed
 from visa_agent.base.progress import Progress
 from visa_agent.comparison.alignment import renaming
 from visa_agent.comparison.alignment.aligned import Aligned
@@ -72,7 +75,22 @@ def align(
         if role == "unused" and (name in outputs_as_read or name in against.renames)
     ]
     aligned = join(against, reference, alignment, model, set_aside)
-    return replace(aligned, notes=[*aligned.notes, *notes])
+    return replace(aligned, origin=notes)
+
+
+def realign(folder: RunFolder, aligned: Aligned, tables: Sequence[Path]) -> Aligned:
+    """The same alignment, for a reference that has gained runs. Nothing is asked."""
+    against, alignment, model = aligned.against, aligned.alignment, OurModel.of(folder)
+    reference = read_reference(tables, against.renames)
+    if changed := {column.name for column in reference.columns} ^ {*alignment.roles}:
+        raise VisaError(
+            f"Only some runs of the original have {listed(sorted(changed), 5)}. "
+            "Have every run write the same columns."
+        )
+    reference = _regrouped(reference, alignment)
+    _require_fit(folder, alignment, reference, model)
+    joined = join(against, reference, alignment, model, aligned.set_aside)
+    return replace(joined, origin=aligned.origin)
 
 
 def _made(

@@ -23,6 +23,7 @@ from visa_agent.originals.batches import (
     MAX_TABLE_BYTES,
     Batch,
     Made,
+    Original,
     Shelf,
     last_words,
     planned,
@@ -56,7 +57,9 @@ def check_netlogo(against: Against, launch: Launch) -> None:
         raise VisaError(f"{_lack(model, engines)} {ADVICE}")
 
 
-def run_netlogo(folder: RunFolder, against: Against, launch: Launch, progress: Progress) -> Made:
+def open_netlogo(
+    folder: RunFolder, against: Against, launch: Launch, progress: Progress
+) -> Original:
     model, ours = _model(against), OurModel.of(folder)
     design = _completed(design_of(model, launch.experiments), model, ours, launch)
     protocol, every = design.protocol, design.settings()
@@ -68,24 +71,28 @@ def run_netlogo(folder: RunFolder, against: Against, launch: Launch, progress: P
     files = model.files([path for path in against.paths if path != model.path])
     key = digest_json([engine.name, files.digest(), asdict(protocol), settings])
     shelf = Shelf(folder.original_runs / key[:12])
-    progress.stage(f"Running the original on {engine.name}")
     running = _Running(engine, model, files, protocol, settings, launch, launch.sandbox())
-    wanted = [*planned(len(settings))]
-    done = shelf.fill(wanted, running.table, against.allowance, launch.jobs, progress)
-
     table = folder.original_runs / "table.csv"
     names = headings([*protocol.reporters], model, ours)
-    _join([shelf.path(batch) for batch in done], table, protocol.seed, [*names.values()])
-    sizes = Counter(batch.setting for batch in done for _ in batch.seeds)
-    notes = [
-        f"{engine.name} made {counted(sizes.total(), 'run')} of the original"
-        + f", at {len(sizes)} of its {len(every):,} settings" * (len(every) > 1)
-        + ". They are in original-runs/table.csv."
-        + " For more, raise --budget." * (len(done) < len(wanted)),
-        *design.notes,
-        *(f"{label} is `{reporter}`." for reporter, label in names.items() if label != reporter),
-    ]
-    return Made([table], notes)
+
+    def run(count: int) -> Made:
+        progress.stage(f"Running the original on {engine.name}")
+        wanted = [*planned(len(settings), count)]
+        done = shelf.fill(wanted, running.table, against.allowance, launch.jobs, progress)
+        _join([shelf.path(batch) for batch in done], table, protocol.seed, [*names.values()])
+        sizes = Counter(batch.setting for batch in done for _ in batch.seeds)
+        is_cut_short = len(done) < len(wanted)
+        notes = [
+            f"{engine.name} made {counted(sizes.total(), 'run')} of the original"
+            + f", at {len(sizes)} of its {len(every):,} settings" * (len(every) > 1)
+            + ". They are in original-runs/table.csv."
+            + " For more, raise --budget." * is_cut_short,
+            *design.notes,
+            *(f"{label} is `{code}`." for code, label in names.items() if label != code),
+        ]
+        return Made([table], notes, key, is_cut_short)
+
+    return run
 
 
 def _is_numeral(text: str) -> bool:
