@@ -233,8 +233,9 @@ def test_published_figures(read, content):
     }
 
 
-def test_an_output_whose_own_name_begins_with_mean(read):
-    (setting,) = read("mean_age_mean,mean_age_sd,n\n20.5,4,16\n").settings
+def test_a_parameter_and_an_output_whose_own_names_begin_with_mean(read):
+    (setting,) = read("mean_delay,mean_age_mean,mean_age_sd,n\n3,20.5,4,16\n").settings
+    assert setting.values == {"mean_delay": 3}
     assert setting.figures == [Figure("mean_age", 20.5, 4, 16)]
 
 

@@ -97,8 +97,12 @@ def _by_column(table: RunTable) -> RunTable | None:
         table.cells[output] = table.cells.pop(name)
         table.spreads[output] = Spread(table.cells.pop(spread), counts, is_error)
         table.state([output], "output")
+    # Among x_mean and x_sd, mean_delay is a parameter.
+    end_in_mean = all(plain(name).endswith(_MEANS) for name in found)
     for name in table.cells:
-        if name not in table.spreads and _without(name, _MEANS) is not None:
+        is_mean = _without(name, _MEANS) is not None
+        is_mean &= not end_in_mean or plain(name).endswith(_MEANS)
+        if name not in table.spreads and is_mean:
             table.spreads[name] = Spread(n=counts)
             table.state([name], "output")
         elif name not in table.spreads and plain(name) not in (*TICKS, "scenario"):
