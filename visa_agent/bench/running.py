@@ -188,4 +188,4 @@ def _blank(entry: Entry, fingerprint: str) -> Attempt:
 
 def _rule_for(task: Task) -> OwnWords | None:
     theirs = [files for files in (task.documents, task.original) if files and task.kind == "real"]
-    return OwnWords(read_sources(files).text for files in theirs) if theirs else None
+    return OwnWords(read_sources(one, pictures=True).text for one in theirs) if theirs else None
