@@ -10,10 +10,13 @@ from tests.scripted import ScriptedProvider
 from tests.toys import Fn, Kind, Toy, step
 from visa_agent.base.folder import RunFolder
 from visa_agent.base.progress import Progress
+from visa_agent.comparison.alignment import Against
+from visa_agent.experiments.batch import Batch, Experiment
+from visa_agent.explaining import Wishes, inquire
 from visa_agent.explanation.citations import Documents
 from visa_agent.explanation.readings import Gatherer
 from visa_agent.llm import Conversation
-from visa_agent.sandbox import open_sandbox
+from visa_agent.sandbox import Limits, open_sandbox
 from visa_agent.spec.formats import read_spec
 from visa_agent.targets.project import fingerprint
 from visa_agent.variants import Checker, open_version
@@ -101,6 +104,7 @@ def test_two_causes_are_named_adopted_and_never_called_a_reproduction(folder, cl
 def test_a_cause_that_is_no_reading_is_never_explained(folder, cli, original, status, chosen):
     code, found = explain(cli, folder, "--against", reference(folder, **original))
     assert (code, found["status"], found["chosen"], found["errata"]) == (1, status, chosen, [])
+    assert ("No cause is shown" in (folder.root / "report.html").read_text()) == bool(chosen)
 
 
 def test_with_no_reference_the_readings_are_ranked(folder, cli):
@@ -142,6 +146,33 @@ def reading(name, code="3", **fields):
         "edits": [{"action": "set", "table": "functions", "row": 1, "cells": cells}],
         "bodies": [{"function": "f1", "old": "2", "new": code}],
     } | fields
+
+
+def test_further_readings_are_asked_for_when_a_set_fits_only_the_searched_setting(tmp_path):
+    """`<=` gives the original's count at a limit of 1, but not at a limit of 3."""
+    folder = Toy(
+        [Kind("Saver", ["spells: int = 0"], ["limit: int = 1"], single=True)],
+        [Fn("Saver.spend", "if self.spells < self.limit:\n    self.spells += 1", ["spells"])],
+        [step("Sequential", "f1")],
+        {"spells": "Saver.spells"},
+        ticks=8,
+        frequencies={"spells": -1},
+    ).build(tmp_path / "run")
+    path = tmp_path / "means.csv"
+    path.write_text("output,limit,mean,sd,n\nspells,1,2,0,100\nspells,3,5,0,100\n")
+    body = {"function": "f1", "old": "self.limit", "new": "(3 * self.limit + 1) // 2"}
+    further = reading("further", bodies=[body], original_lines="", original_name="")
+    provider = ScriptedProvider([{"readings": []}, {"readings": [further]}])
+    sandbox, against = open_sandbox(), Against([path], budget="2000")
+    found, *_ = inquire(
+        Experiment(folder, "", Batch(range(1, 6), compile="never"), sandbox, Limits()),
+        Wishes(against, "", against.allowance),
+        Conversation(provider, folder, Progress()),
+        sandbox,
+        Progress(),
+    )
+    assert (found.status, found.chosen) == ("explained", ["further"])
+    assert "2 sets of readings were put to the rest of it." in found.notes
 
 
 def test_the_models_readings_are_checked_mended_or_set_aside(folder):

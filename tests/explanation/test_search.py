@@ -106,6 +106,12 @@ def test_an_idle_reading_whose_runs_happen_to_fit_is_not_named():
     assert len(outcome.unpruned) == 2
 
 
+def test_a_set_that_failed_on_the_rest_of_the_reference_makes_way_for_its_rivals():
+    trials = MadeUp(IDLE | dict.fromkeys(["wrong", "further"], (0, 3, 0, 0)), (0, 3, 0, 0))
+    outcome = Search(trials, list(trials.effects), refuted=frozenset([frozenset(["wrong"])])).run()
+    assert outcome.finalists == [{"further"}]
+
+
 @pytest.mark.parametrize("runs", [0, 10, 60, 130, 250])
 def test_a_search_that_is_cut_short_claims_nothing_false(runs):
     finalists, agrees = search(

@@ -1,5 +1,6 @@
 """Keeps workers between batches of runs, since starting them costs more than a small batch."""
 
+import time
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from visa_agent.experiments.workers import Workers, results_of
 from visa_agent.sandbox import Limits
 
 _MOST_KEPT = 4
+# A sandbox is watched while it waits, which soon costs more than starting another.
+_LONGEST_WAIT = 3.0
 
 
 @dataclass
@@ -21,6 +24,7 @@ class _Crew:
     work: int
     """The number of runs for which the engine was chosen."""
     is_compiled: bool = False
+    idle_since: float = 0.0
 
     def suits(self, limits: Limits, work: int) -> bool:
         return limits == self.limits and (self.is_compiled or work <= 2 * self.work)
@@ -54,13 +58,15 @@ class Standby:
             if unfinished or experiment.fingerprint in self._idle:
                 crew.held.close()
             else:
+                crew.idle_since = time.monotonic()
                 self._idle[experiment.fingerprint] = crew
                 self.release(keep=_MOST_KEPT)
 
     def release(self, keep: int = 0) -> None:
-        """Those that have waited longest go first."""
-        while len(self._idle) > keep:
-            self._idle.pop(next(iter(self._idle))).held.close()
+        """Those that have waited longest go first, and those that waited too long go anyway."""
+        for name, crew in list(self._idle.items()):
+            if len(self._idle) > keep or time.monotonic() - crew.idle_since > _LONGEST_WAIT:
+                self._idle.pop(name).held.close()
 
     def _crew(self, experiment: Experiment, work: int, progress: Progress) -> _Crew:
         if crew := self._idle.pop(experiment.fingerprint, None):

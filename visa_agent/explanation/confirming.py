@@ -30,6 +30,10 @@ class Confirmed:
     """What else the original's code shows, with which the model still agrees."""
     notes: list[str] = field(default_factory=list)
 
+    @property
+    def holds(self) -> bool:
+        return self.after is not None and self.after.status != "different"
+
 
 @dataclass
 class Confirmation:
@@ -39,6 +43,12 @@ class Confirmation:
     first_seed: int
     _verdicts: dict[tuple[Choice, bool], Agreement] = field(default_factory=dict)
 
+    @property
+    def refuted(self) -> frozenset[Choice]:
+        """The sets that have been found to differ from the rest of the reference."""
+        differing = (key for key, found in self._verdicts.items() if found.status == "different")
+        return frozenset(choice for choice, _ in differing if choice)
+
     def of(self, outcome: Outcome, at_first: Agreement, cited: Choice) -> Confirmed:
         if not outcome.finalists:
             weak = "The difference is too slight for the searched runs to show its cause."
@@ -47,8 +57,9 @@ class Confirmation:
         before = self._verdict(AS_WRITTEN)
         first, *rivals = outcome.finalists
         attempts = list(dict.fromkeys([first, outcome.unpruned or first, *rivals]))
+        earlier = self.refuted
         tried: list[Choice] = []
-        for choice in attempts[:_MOST_ATTEMPTS]:
+        for choice in [one for one in attempts if one not in earlier][:_MOST_ATTEMPTS]:
             tried.append(choice)
             if self._verdict(choice).status != "different":
                 break
@@ -58,8 +69,8 @@ class Confirmation:
         )
         after = self._verdict(chosen)
         notes = [self.split.description]
-        if len(tried) > 1:
-            notes.append(f"{counted(len(tried), 'set')} of readings were put to the rest of it.")
+        if (count := len(earlier) + len(tried)) > 1:
+            notes.append(f"{counted(count, 'set')} of readings were put to the rest of it.")
         if before.status == "equivalent" or not after.distance < _NARROWED * before.distance:
             reason = "No set of the readings that fitted the searched runs held up on the others."
             return Confirmed("unexplained", reason, at_first, notes=notes)

@@ -89,6 +89,8 @@ class Search:
     """Those that the original's code shows."""
     best: dict[Choice, Fit] = field(default_factory=dict)
     """Every set that was tried, at the highest level that it reached."""
+    refuted: frozenset[Choice] = frozenset()
+    """Sets that fitted these runs before, and then failed on the rest of the reference."""
     _leaders: list[Choice] = field(default_factory=list)
 
     def run(self) -> Outcome:
@@ -101,7 +103,7 @@ class Search:
         found = self._without_inert(found)
         if not (smallest := self._without_lucky(self._pruned(found))):
             return Outcome([], agrees=True)
-        finalists = sorted({smallest, *self._rivals(smallest)}, key=self._preference)
+        finalists = sorted({smallest, *self._rivals(smallest)} - self.refuted, key=self._preference)
         return Outcome(finalists[: _MOST_RIVALS + 1], True, found)
 
     def _measure(self, choices: Iterable[Choice], level: int) -> dict[Choice, Fit]:
@@ -277,7 +279,8 @@ class Search:
                 shifts.keys() - chosen, key=lambda new: (math.dist(shifts[old], shifts[new]), new)
             )
             exchanges += [chosen - {old} | {new} for new in alike[:_FEWEST_KEPT]]
-        return self._as_good([*singles, *exchanges], chosen)
+        untested = [one for one in (*singles, *exchanges) if one not in self.refuted]
+        return self._as_good(untested, chosen)
 
     def _preference(self, choice: Choice) -> tuple[object, ...]:
         """What the code shows, then the smaller set, a plainly closer one, and better grounds."""

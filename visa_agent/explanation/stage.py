@@ -34,6 +34,7 @@ from visa_agent.variants.own_edits import require_same_runs
 
 # How much of the budget may be spent by the end of each part.
 _VERDICT_SHARE, _SEARCH_SHARE, _EFFECTS_SHARE = 0.5, 0.65, 0.75
+_SECOND_SEARCH_SHARE = 0.9
 _SHARE_FOR_A_SET = 0.04
 _RUNS_A_READING = 40
 _TIMED_RUNS, _LONG_ENOUGH_TO_TIME = 48, 1.0
@@ -136,14 +137,22 @@ class Explainer:
         cited = frozenset(one.id for one in catalogue.readings if one.origin == "original")
         search = Search(trials, list(workshop.readings), cited)
         outcome = search.run()
-        may_go_on = not outcome.agrees and workshop.spending.allows(_SEARCH_SHARE)
-        if may_go_on and self.gatherer.widen(catalogue):
-            workshop.take(catalogue.readings, are_of_base=workshop.base is self.gatherer.base)
+        fitted_at_once = outcome.agrees
+        if not fitted_at_once and self._widened(workshop, catalogue, _SEARCH_SHARE):
             search = Search(trials, list(workshop.readings), cited, search.best)
             outcome = search.run()
         alone = Effects(workshop, trials.design(1)).of_each(_EFFECTS_SHARE)
         in_set = Effects(workshop, trials.design(-1))
-        confirmed = Confirmation(workshop, aligned, parts, seed).of(outcome, verdict, cited)
+        confirmation = Confirmation(workshop, aligned, parts, seed)
+        confirmed = confirmation.of(outcome, verdict, cited)
+        was_misled = fitted_at_once and confirmation.refuted and not confirmed.holds
+        if was_misled and self._widened(workshop, catalogue, _SECOND_SEARCH_SHARE):
+            trials.share, names = _SECOND_SEARCH_SHARE, list(workshop.readings)
+            search = Search(trials, names, cited, search.best, confirmation.refuted)
+            outcome = search.run()
+            if outcome.agrees and (second := confirmation.of(outcome, verdict, cited)).holds:
+                confirmed = second
+            alone = Effects(workshop, trials.design(1)).of_each(1.0) | alone
         readings = readings_found(catalogue, alone, self.gatherer.documents)
         for one in readings:
             fit = search.best.get(frozenset([one.id]))
@@ -167,6 +176,13 @@ class Explainer:
             sets_tried=sum(map(bool, search.best)),
             notes=confirmed.notes,
         )
+
+    def _widened(self, workshop: Workshop, catalogue: Catalogue, share: float) -> bool:
+        """Whether further readings came. None are asked for once that share is spent."""
+        if not (workshop.spending.allows(share) and self.gatherer.widen(catalogue)):
+            return False
+        workshop.take(catalogue.readings, are_of_base=workshop.base is self.gatherer.base)
+        return True
 
     def _time_the_runs(self, workshop: Workshop, orders: Sequence[Order]) -> float:
         """Seconds a run. A reading may make a run endless, so each gets a limit from this too."""

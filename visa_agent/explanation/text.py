@@ -83,6 +83,19 @@ def comparison_rows(before: Agreement, after: Agreement) -> list[list[str]]:
     return [*rows, ["verdict", before.status, after.status, ""]]
 
 
+def caution(found: Explanation) -> str:
+    """For readings that were chosen by their results alone, and did not give agreement."""
+    guessed = [
+        one.id for one in found.readings if one.id in found.chosen and one.origin != "original"
+    ]
+    if found.status != "partly" or not guessed:
+        return ""
+    return (
+        f"No cause is shown. The original is not known to follow {listed(guessed, _MOST_NAMED)}: "
+        "a wrong reading that moves the results the right way narrows the gap too."
+    )
+
+
 def render_explanation(found: Explanation) -> str:
     sections = [
         [f"Explanation: {found.status}", *_wrapped(found.reason)],
@@ -102,6 +115,7 @@ def _findings(found: Explanation) -> Iterator[list[str]]:
     if chosen:
         title = "Causes" if found.status == "explained" else "Readings that narrow the gap"
         yield [f"{title}:", *(line for one in chosen for line in _entry(one, len(chosen) > 1))]
+        yield _wrapped(caution(found), indent="")
     if found.before and found.after:
         table = aligned(
             [[*map(plain, row)] for row in comparison_rows(found.before, found.after)], 1
@@ -182,7 +196,8 @@ def _effort(found: Explanation) -> Iterator[str]:
     if found.adopted:
         yield f"Adopted: {taken}, now in the spec, the plan and the project."
     elif found.chosen:
-        yield f"Add --adopt to write {taken} into the spec."
+        guess = ", as a guess" * bool(caution(found))
+        yield f"Add --adopt to write {taken} into the spec{guess}."
 
 
 def _titled(title: str, items: list[str]) -> list[str]:
