@@ -36,7 +36,7 @@ from visa_agent.variants.own_edits import require_same_runs
 _VERDICT_SHARE, _SEARCH_SHARE, _EFFECTS_SHARE = 0.5, 0.65, 0.75
 _SECOND_SEARCH_SHARE = 0.9
 _SHARE_FOR_A_SET = 0.04
-_RUNS_A_READING = 40
+_RUNS_A_READING = 60
 _TIMED_RUNS, _LONG_ENOUGH_TO_TIME = 48, 1.0
 _USUAL_PACE = 0.05
 _SHORTEST_LIMIT, _PATIENCE = 30, 200
@@ -187,20 +187,20 @@ class Explainer:
     def _time_the_runs(self, workshop: Workshop, orders: Sequence[Order]) -> float:
         """Seconds a run. A reading may make a run endless, so each gets a limit from this too."""
         runner = workshop.runner
-        runner.expect(
-            filter(None, (workshop.version(frozenset([one])) for one in workshop.readings))
-        )
+        singles = (workshop.version(frozenset([one])) for one in workshop.readings)
+        each = min(_RUNS_A_READING, self.budget.runs / max(1, len(workshop.readings)))
+        runner.expect(filter(None, singles), math.ceil(each))
         key = digest_json([workshop.base.digest, [(one.scenario, one.options) for one in orders]])
         timed = self._folder.recall("timed") or {}
         if key not in timed:
-            runner.runs_ahead = _RUNS_A_READING * len(workshop.readings)
             self.progress.stage("Timing the model")
             # The first batch pays for the build, and the last is for a model that is quick.
             many = range(2, 2 + math.ceil(_TIMED_RUNS / len(orders)))
             for seeds in (range(1), range(1, 2), many):
                 batch = [replace(one, seed=LARGEST_SEED - n) for one in orders for n in seeds]
                 started, made = time.monotonic(), runner.runs_made
-                for result in workshop.runs_of(AS_WRITTEN)(batch):
+                # Outside the budget: how many are made depends on the clock, and on earlier calls.
+                for _, result in runner.run((workshop.base, order) for order in batch):
                     if result.error:
                         raise result.error
                 if seeds.start and time.monotonic() - started > _LONG_ENOUGH_TO_TIME:

@@ -46,6 +46,8 @@ class _Build:
     folder: RunFolder
     fingerprint: str
     versions: int
+    promised: int = 0
+    """The runs that its versions were expected to get."""
     runs: int = 0
     """Made so far. A build that keeps being used is worth compiling."""
 
@@ -86,6 +88,7 @@ class VariantRunner:
         self._parts: dict[str, Parts] = {}
         self._frames: dict[str, list[Version]] = defaultdict(list)
         self._builds: dict[str, list[_Build]] = defaultdict(list)
+        self._promised: dict[str, int] = {}
         self.limits = template.limits
         self.runs_made = 0
         self.runs_ahead = 0
@@ -94,9 +97,11 @@ class VariantRunner:
     def close(self) -> None:
         self._standby.release()
 
-    def expect(self, versions: Iterable[Version]) -> None:
-        """Have the next build hold these too."""
+    def expect(self, versions: Iterable[Version], runs_each: int = 0) -> None:
+        """Have the next build hold these too. `runs_each` lets it be compiled from the start."""
         for version in versions:
+            if runs_each:
+                self._promised[version.digest] = runs_each
             if version.digest not in self._parts:
                 parts = self._parts[version.digest] = parts_of(version)
                 self._frames[parts.frame].append(version)
@@ -154,7 +159,8 @@ class VariantRunner:
                     yield switched
 
         build.runs += len(wanted)
-        work = build.runs + self.runs_ahead * build.versions // len(self._parts)
+        ahead = self.runs_ahead * build.versions // len(self._parts)
+        work = max(build.promised, build.runs + ahead)
         results = self._standby.results(self._experiment(build), orders(), work, self._relay)
         with closing(results):
             for result in results:
@@ -184,15 +190,16 @@ class VariantRunner:
             return build.board.settings(self._parts[version.digest]) is not None
 
         # Runs gather in the widest build, so that fewer builds are worth compiling.
-        for build in sorted(self._builds[frame], key=lambda one: -one.versions):
+        builds = sorted(self._builds[frame], key=lambda one: -one.versions)
+        lacking = [one for one in self._frames[frame] if not any(is_held(one, b) for b in builds)]
+        promised = sum(self._promised.pop(one.digest, 0) for one in lacking)
+        for build in [] if promised else builds:
             if held := {one.digest for one in versions if is_held(one, build)}:
                 versions = [one for one in versions if one.digest not in held]
                 yield build, held
         if not versions:
             return
         names = {version.digest for version in versions}
-        builds, expected = self._builds[frame], self._frames[frame]
-        lacking = [one for one in expected if not any(is_held(one, build) for build in builds)]
         try:
             build = self._build(frame, lacking + versions)
         except VisaError:
@@ -205,6 +212,7 @@ class VariantRunner:
                     expected = self._frames[frame]
                     self._frames[frame] = [one for one in expected if one.digest != version.digest]
         else:
+            build.promised = promised
             yield build, names
 
     def _build(self, frame: str, versions: list[Version]) -> _Build:
