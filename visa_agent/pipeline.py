@@ -88,6 +88,8 @@ class Options:
     jobs: int | None = None
     original: Sequence[Path] = ()
     scrutiny: Scrutiny = field(default_factory=Scrutiny)
+    budget: str = defaults.AGREEMENT_BUDGET
+    """Where `against`, which has its own, is not given."""
 
 
 @dataclass
@@ -140,7 +142,8 @@ def reproduce(
     agreement = done.validation.agreement if done.validation else None
     status = agreement.status if agreement else None
     if original and done.validation and done.validation.seeds and status != "equivalent":
-        wishes = explaining.Wishes(against, original, (against or Against(())).allowance)
+        budget = (against or Against((), budget=options.budget)).allowance
+        wishes = explaining.Wishes(against, original, budget)
         batch = Batch(options.seeds, compile=options.compile, jobs=options.jobs)
         experiment = Experiment(folder, "", batch, sandbox, options.limits)
         done.explanation = explaining.explain(experiment, wishes, conversation, sandbox, progress)
@@ -155,7 +158,7 @@ def reproduce(
 def _reference(start: Start, options: Options) -> Against | None:
     """An example that comes with its original is set beside that, unless another is named."""
     runs = start.example.original_in(start.folder.root, "*.csv") if start.example else []
-    return options.against or (Against(runs) if runs else None)
+    return options.against or (Against(runs, budget=options.budget) if runs else None)
 
 
 def advance(

@@ -60,6 +60,7 @@ class Reproduce(Agreeing, Doubting, Coding, Running, Command["Reproduction"]):
             self.jobs,
             paths(self.original),
             Scrutiny(seconds, not self.strengthen, self.strengthen, self.second_opinion),
+            str(self.budget),
         )
         sandbox = self.sandbox()
         with self.conversing(start.folder, progress, start.provider) as conversation:
