@@ -173,6 +173,9 @@ def test_further_readings_are_asked_for_when_a_set_fits_only_the_searched_settin
     )
     assert (found.status, found.chosen) == ("explained", ["further"])
     assert "2 sets of readings were put to the rest of it." in found.notes
+    blind, told = (request.user for request in provider.requests)
+    assert "the original is" not in blind and "limit=3" not in told
+    assert "At limit=1: the original is far higher" in told
 
 
 def test_the_models_readings_are_checked_mended_or_set_aside(folder):

@@ -61,6 +61,7 @@ class Catalogue:
     untried: list[Untried] = field(default_factory=list)
     settled: list[Settled] = field(default_factory=list)
     left_out: list[str] = field(default_factory=list)
+    was_widened: bool = False
 
     def add(self, proposal: Proposal, origin: Origin, version: Version) -> None:
         if all(one.version.digest != version.digest for one in self.readings):
@@ -91,7 +92,8 @@ class Gatherer:
     conversation: Conversation | None
     """None when no language model is to be asked."""
     progress: Progress
-    again: bool = False
+    directions: Sequence[str] | None = None
+    """Set for the second request, which is told which way the original lies."""
 
     @property
     def base(self) -> Version:
@@ -121,12 +123,18 @@ class Gatherer:
             )
         return catalogue
 
-    def widen(self, catalogue: Catalogue) -> bool:
+    @property
+    def may_widen(self) -> bool:
+        return self.conversation is not None and not self.documents.original
+
+    def widen(self, catalogue: Catalogue, directions: Sequence[str]) -> bool:
         """Asks once more, after none of the readings gave the original. Says whether any came."""
-        count = len(catalogue.readings)
-        if self.conversation and not self.documents.original:
-            tried = [one.proposal.text for one in catalogue.readings]
-            catalogue.take(replace(self, again=True)._ask("description", tried, Catalogue()))
+        if catalogue.was_widened:
+            return False
+        count, catalogue.was_widened = len(catalogue.readings), True
+        tried = [one.proposal.text for one in catalogue.readings]
+        again = replace(self, directions=directions)
+        catalogue.take(again._ask("description", tried, Catalogue()))
         return len(catalogue.readings) > count
 
     def _checked(self, proposal: Proposal) -> Version:
@@ -194,20 +202,22 @@ class Gatherer:
     def _request(
         self, origin: Origin, known: list[str], number: int = 0, faults: Sequence[object] = ()
     ) -> Proposals | None:
-        """Nothing of a reference is in it, so no reading can be fitted to one."""
+        """No figure of a reference is in it, so no reading can be fitted to one."""
         assert self.conversation
         open_points = [row.id for row in self.base.spec.assumptions if is_blank(row.answer)]
         inputs: dict[str, Any] = identity(self.base) | {"round": number}
-        inputs |= {"again": True} if self.again else {}
+        again = self.directions is not None
+        inputs |= {"again": True} if again else {}
         context = briefing(self.base) | {
             "numbered_source": number_lines(self.documents.source),
             "known": known,
+            "directions": self.directions,
             "open_points": open_points,
         }
         if origin == "original":
             inputs["original"] = digest(self.documents.original)
             context["numbered_original"] = number_lines(self.documents.original)
-        owed = open_points if origin == "description" and not (faults or self.again) else []
+        owed = open_points if origin == "description" and not (faults or again) else []
         return self.conversation.ask_if_possible(
             _STEPS[origin],
             Proposals,

@@ -106,6 +106,12 @@ class Search:
         finalists = sorted({smallest, *self._rivals(smallest)} - self.refuted, key=self._preference)
         return Outcome(finalists[: _MOST_RIVALS + 1], True, found)
 
+    def one_is_enough(self) -> bool:
+        """Whether a single reading fits. A later search pays nothing for these runs."""
+        self.trials.announce("Trying each reading alone")
+        singles = [frozenset([name]) for name in self.readings]
+        return bool(self._race([AS_WRITTEN]) and self._agreeing(self._race(singles)))
+
     def _measure(self, choices: Iterable[Choice], level: int) -> dict[Choice, Fit]:
         fits = self.trials.measure(dict.fromkeys(choices), level)
         for one, fit in fits.items():

@@ -135,18 +135,17 @@ class Explainer:
         ladder, first = ladder_for(points, affordable), seed + SEARCH_SEEDS
         trials = ReferenceTrials(workshop, parts.searched, ladder, first, _SEARCH_SHARE)
         cited = frozenset(one.id for one in catalogue.readings if one.origin == "original")
+        # Sets of guesses could use up the budget, so better guesses are asked for before them.
+        if self.gatherer.may_widen and not Search(trials, list(workshop.readings)).one_is_enough():
+            self._widened(trials, catalogue, _SEARCH_SHARE)
         search = Search(trials, list(workshop.readings), cited)
         outcome = search.run()
-        fitted_at_once = outcome.agrees
-        if not fitted_at_once and self._widened(workshop, catalogue, _SEARCH_SHARE):
-            search = Search(trials, list(workshop.readings), cited, search.best)
-            outcome = search.run()
         alone = Effects(workshop, trials.design(1)).of_each(_EFFECTS_SHARE)
         in_set = Effects(workshop, trials.design(-1))
         confirmation = Confirmation(workshop, aligned, parts, seed)
         confirmed = confirmation.of(outcome, verdict, cited)
-        was_misled = fitted_at_once and confirmation.refuted and not confirmed.holds
-        if was_misled and self._widened(workshop, catalogue, _SECOND_SEARCH_SHARE):
+        was_misled = outcome.agrees and confirmation.refuted and not confirmed.holds
+        if was_misled and self._widened(trials, catalogue, _SECOND_SEARCH_SHARE):
             trials.share, names = _SECOND_SEARCH_SHARE, list(workshop.readings)
             search = Search(trials, names, cited, search.best, confirmation.refuted)
             outcome = search.run()
@@ -177,9 +176,12 @@ class Explainer:
             notes=confirmed.notes,
         )
 
-    def _widened(self, workshop: Workshop, catalogue: Catalogue, share: float) -> bool:
+    def _widened(self, trials: ReferenceTrials, catalogue: Catalogue, share: float) -> bool:
         """Whether further readings came. None are asked for once that share is spent."""
-        if not (workshop.spending.allows(share) and self.gatherer.widen(catalogue)):
+        workshop = trials.workshop
+        if not (self.gatherer.may_widen and workshop.spending.allows(share)):
+            return False
+        if not self.gatherer.widen(catalogue, trials.directions()):
             return False
         workshop.take(catalogue.readings, are_of_base=workshop.base is self.gatherer.base)
         return True

@@ -9,8 +9,9 @@ from typing import NamedTuple
 from visa_agent.comparison.agreement import Agreement, Bench
 from visa_agent.comparison.alignment import Aligned, Point
 from visa_agent.experiments.replication import Order, Result
+from visa_agent.explanation.directions import directions
 from visa_agent.explanation.effects import Design, Effects
-from visa_agent.explanation.search import Choice, Fit
+from visa_agent.explanation.search import AS_WRITTEN, Choice, Fit
 from visa_agent.explanation.workshop import Workshop
 from visa_agent.scoring.records import RunRecord
 
@@ -93,6 +94,11 @@ class ReferenceTrials:
             return True
         effects = Effects(self.workshop, self.design(-1))
         return effects.p_value(one, other, self.ladder[-1].seeds) <= _APART_BELOW
+
+    def directions(self) -> list[str]:
+        """From the model as written to the searched runs. The rest of the reference has no say."""
+        found = self._weigh(AS_WRITTEN, self.ladder[-1], quick=False)
+        return list(directions(found, self.aligned.alignment.outputs))
 
     def announce(self, text: str) -> None:
         self.workshop.doing = text
