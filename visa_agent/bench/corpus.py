@@ -5,6 +5,7 @@ import os
 from codecs import BOM_UTF8
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Self
@@ -15,7 +16,9 @@ from visa_agent.base.decoding import decode_text
 from visa_agent.base.errors import VisaError
 from visa_agent.base.files import digest, digest_json, read_bytes, write_atomic
 from visa_agent.comparison.references.netlogo import is_model_file
+from visa_agent.sources import Source
 from visa_agent.sources.limits import MAX_FILE_BYTES
+from visa_agent.sources.parts import Part
 from visa_agent.spec.model import Strict
 
 MAX_CORPUS_FILES = 500_000
@@ -105,6 +108,21 @@ class Corpus:
             for name in sorted(names):
                 found[Path(name).suffix.lower()].append(Path(folder, name))
         return found
+
+
+def with_steady_keys(source: Source, files: Sequence[CitedFile]) -> Source:
+    """A picture is known by its file's bytes, and those of pages cut from a PDF never recur."""
+    cut = {cited.name: cited.model_dump() for cited in files if cited.pages}
+    numbers: dict[str, int] = {}
+
+    def steady(part: Part) -> Part:
+        name = PurePosixPath(part.file).name
+        if not (part.picture and name in cut):
+            return part
+        key = digest_json([cut[name], numbers.setdefault(part.picture.key, len(numbers))])
+        return replace(part, picture=replace(part.picture, key=key))
+
+    return replace(source, parts=list(map(steady, source.parts)))
 
 
 def _as_cited(path: Path, sha256: str) -> bytes | None:

@@ -13,7 +13,7 @@ from visa_agent.base.decoding import read_text
 from visa_agent.base.errors import VisaError
 from visa_agent.base.examples import open_example
 from visa_agent.base.files import MEGABYTE, digest, digest_json
-from visa_agent.bench.corpus import Citation, Corpus
+from visa_agent.bench.corpus import Citation, Corpus, with_steady_keys
 from visa_agent.scoring.syntax import parse
 from visa_agent.sources import Source, read_sources
 from visa_agent.spec.model import Strict
@@ -128,7 +128,9 @@ class Task:
 
     def source(self) -> Source:
         """All that a first attempt is given."""
-        return read_sources([*self.documents, self.description], pictures=bool(self.documents))
+        source = read_sources([*self.documents, self.description], pictures=bool(self.documents))
+        cited = self.settings.corpus
+        return with_steady_keys(source, cited.description) if cited else source
 
     def among(self, corpus: Corpus, folder: Path) -> "Task":
         """With the parts that it cites of the user's copies. Raises `Absent` if one is missing."""
