@@ -77,7 +77,8 @@ def test_two_causes_are_named_adopted_and_never_called_a_reproduction(folder, cl
     assert sorted(found["chosen"]) == sorted(found["errata"]) == ["f2-limit", "step-2-before-1"]
     assert (found["before"]["status"], found["after"]["status"]) == ("different", "equivalent")
     assert "--no-model" in found["left_out"][0] and fingerprint(folder.project) == before
-    assert "Errata for the description" in (folder.root / "report.html").read_text()
+    page = (folder.root / "report.html").read_text()
+    assert "Errata for the description" in page and "Inferred from the results alone" in page
 
     assert explain(cli, folder, "--against", against, "--adopt")[1]["adopted"]
     spec = read_spec(folder.spec)

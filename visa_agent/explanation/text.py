@@ -84,12 +84,18 @@ def comparison_rows(before: Agreement, after: Agreement) -> list[list[str]]:
 
 
 def caution(found: Explanation) -> str:
-    """For readings that were chosen by their results alone, and did not give agreement."""
+    """For readings that were chosen by their results alone."""
     guessed = [
         one.id for one in found.readings if one.id in found.chosen and one.origin != "original"
     ]
-    if found.status != "partly" or not guessed:
+    if not guessed:
         return ""
+    if found.status == "explained":
+        return (
+            f"Inferred from the results alone: {listed(guessed, _MOST_NAMED)}. Another mechanism "
+            "can give the same results, so confirm this in the original's code (--original) or "
+            "with its authors."
+        )
     return (
         f"No cause is shown. The original is not known to follow {listed(guessed, _MOST_NAMED)}: "
         "a wrong reading that moves the results the right way narrows the gap too."
@@ -113,7 +119,9 @@ def render_explanation(found: Explanation) -> str:
 def _findings(found: Explanation) -> Iterator[list[str]]:
     chosen = [one for one in found.readings if one.id in found.chosen]
     if chosen:
-        title = "Causes" if found.status == "explained" else "Readings that narrow the gap"
+        title = "Readings that narrow the gap"
+        if found.status == "explained":
+            title = "Possible causes" if caution(found) else "Causes"
         yield [f"{title}:", *(line for one in chosen for line in _entry(one, len(chosen) > 1))]
         yield _wrapped(caution(found), indent="")
     if found.before and found.after:
