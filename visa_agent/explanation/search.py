@@ -106,11 +106,10 @@ class Search:
         finalists = sorted({smallest, *self._rivals(smallest)} - self.refuted, key=self._preference)
         return Outcome(finalists[: _MOST_RIVALS + 1], True, found)
 
-    def one_is_enough(self) -> bool:
-        """Whether a single reading fits. A later search pays nothing for these runs."""
-        self.trials.announce("Trying each reading alone")
-        singles = [frozenset([name]) for name in self.readings]
-        return bool(self._race([AS_WRITTEN]) and self._agreeing(self._race(singles)))
+    def two_are_enough(self) -> bool:
+        """Whether one reading fits, or a likely pair. A later search pays nothing for the runs."""
+        self.trials.announce("Measuring the gap")
+        return bool(self._race([AS_WRITTEN]) and self._forward(most_added=2))
 
     def _measure(self, choices: Iterable[Choice], level: int) -> dict[Choice, Fit]:
         fits = self.trials.measure(dict.fromkeys(choices), level)
@@ -178,9 +177,9 @@ class Search:
                 break
         return self._agreeing(leaders)
 
-    def _forward(self) -> Choice | None:
+    def _forward(self, most_added: int = MOST_ADDED) -> Choice | None:
         beam = list(dict.fromkeys([AS_WRITTEN, self._record()]))
-        for size in range(1, MOST_ADDED + 1):
+        for size in range(1, most_added + 1):
             grown = [one | {name} for one in beam for name in self.readings if name not in one]
             predicted = list(self._predicted(size)) if size > 1 else []
             choices = [

@@ -135,9 +135,9 @@ class Explainer:
         ladder, first = ladder_for(points, affordable), seed + SEARCH_SEEDS
         trials = ReferenceTrials(workshop, parts.searched, ladder, first, _SEARCH_SHARE)
         cited = frozenset(one.id for one in catalogue.readings if one.origin == "original")
-        # Sets of guesses could use up the budget, so better guesses are asked for before them.
-        if self.gatherer.may_widen and not Search(trials, list(workshop.readings)).one_is_enough():
-            self._widened(trials, catalogue, _SEARCH_SHARE)
+        # Further readings aim at the gap and so may mimic its cause: the first ones go first.
+        if self.gatherer.may_widen and not Search(trials, list(workshop.readings)).two_are_enough():
+            self._widened(trials, catalogue)
         search = Search(trials, list(workshop.readings), cited)
         outcome = search.run()
         alone = Effects(workshop, trials.design(1)).of_each(_EFFECTS_SHARE)
@@ -145,8 +145,8 @@ class Explainer:
         confirmation = Confirmation(workshop, aligned, parts, seed)
         confirmed = confirmation.of(outcome, verdict, cited)
         was_misled = outcome.agrees and confirmation.refuted and not confirmed.holds
-        if was_misled and self._widened(trials, catalogue, _SECOND_SEARCH_SHARE):
-            trials.share, names = _SECOND_SEARCH_SHARE, list(workshop.readings)
+        if was_misled and self._widened(trials, catalogue):
+            names = list(workshop.readings)
             search = Search(trials, names, cited, search.best, confirmation.refuted)
             outcome = search.run()
             if outcome.agrees and (second := confirmation.of(outcome, verdict, cited)).holds:
@@ -176,14 +176,15 @@ class Explainer:
             notes=confirmed.notes,
         )
 
-    def _widened(self, trials: ReferenceTrials, catalogue: Catalogue, share: float) -> bool:
-        """Whether further readings came. None are asked for once that share is spent."""
+    def _widened(self, trials: ReferenceTrials, catalogue: Catalogue) -> bool:
+        """Whether further readings came. None are asked for with too little budget left."""
         workshop = trials.workshop
-        if not (self.gatherer.may_widen and workshop.spending.allows(share)):
+        if not (self.gatherer.may_widen and workshop.spending.allows(_SECOND_SEARCH_SHARE)):
             return False
         if not self.gatherer.widen(catalogue, trials.directions()):
             return False
         workshop.take(catalogue.readings, are_of_base=workshop.base is self.gatherer.base)
+        trials.share = _SECOND_SEARCH_SHARE
         return True
 
     def _time_the_runs(self, workshop: Workshop, orders: Sequence[Order]) -> float:
