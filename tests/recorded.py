@@ -18,6 +18,8 @@ RECORDINGS = {
     path.parent.name: path
     for pattern in ("examples/*/transcript.jsonl", "evals/tasks/*/visa.jsonl")
     for path in sorted(_ROOT.glob(pattern))
+    # The spec is read from a request, and the recordings of inquiries hold none.
+    if not path.with_name("shown.csv").exists()
 }
 
 

@@ -1,6 +1,8 @@
 """A plan is held to its spec's numbers, comparisons, states and variables."""
 
 import copy
+import json
+from dataclasses import replace
 
 import pytest
 from hypothesis import given, settings
@@ -150,3 +152,18 @@ def test_a_range_that_the_spec_states_holds(description, expected):
         update={"description": description}
     )
     assert str(ranges_of(blueprint).get(legitimacy.name)) == expected
+
+
+@pytest.mark.parametrize(
+    ("expression", "departs"), [("Clerk.departures", False), ("Clerk.departures + 5", True)]
+)
+def test_an_output_may_be_the_variable_that_a_function_works_out(expression, departs):
+    """Its formula in T6b then restates that function's equation."""
+    queue = recorded("queue")
+    spec, plan = queue.spec.model_copy(deep=True), json.loads(queue.plan)
+    (row,) = (one for one in spec.outputs if one.symbol == "$Y_t$")
+    (output,) = (one for one in plan["outputs"] if one["name"] == "served")
+    row.symbol, row.formula = "$m_t$", "$m_{t-1} + 3$"
+    output |= {"symbol": "m_t", "expression": expression}
+    found = labels(replace(queue, spec=spec, plan=json.dumps(plan)).blueprint())
+    assert any(label.startswith("served") for label in found) == departs

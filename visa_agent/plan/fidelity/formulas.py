@@ -45,6 +45,12 @@ class Formula:
             self.place, subject, f"{said}, but {quoted(self.expression.text)} {problem}"
         )
 
+    def is_the_variable(self, symbol: str) -> bool:
+        """Whether the expression only reads the variable of T2 that has this symbol."""
+        named = [one for m in self.reading.mentions(symbol) for one in self.reading.fields(m)]
+        is_bare = isinstance(self.expression.tree, ast.Attribute)
+        return is_bare and any(one in self.facts.fields for one in named)
+
     def quantities(self, besides: Measure | None = None) -> Iterator[Departure]:
         for mention in self.reading.mentions(self.cell):
             if mention.formal and not self._reads(mention, besides):
@@ -176,6 +182,8 @@ def output_departures(reading: Reading) -> Iterator[Departure]:
         if measure.row and not is_empty(measure.row.formula):
             cell = reading.with_equations(measure.row.formula)
             formula = _formula(reading, measure.name, "T6b", cell, measure.expression)
+            if formula.is_the_variable(measure.row.symbol):
+                continue  # A function works it out, and its body is held to the equation.
             yield from formula.quantities(besides=measure)
             yield from formula.states()
             yield from formula.limits()
