@@ -118,3 +118,9 @@ def test_a_search_that_is_cut_short_claims_nothing_false(runs):
         {"a": (6, 5, 0, 0), "b": (-5, -3, 0, 1)}, (1, 2, 0, 1), most_runs=runs
     )
     assert not agrees or {"a", "b"} <= set(finalists[0])
+
+
+def test_a_gap_too_slight_for_the_searched_runs_still_puts_forward_what_the_code_shows():
+    slight = (0, 0.2, 0, 0)
+    assert search({"a": slight}, slight, cited=["a"]) == ([["a"]], True)
+    assert search({"a": slight}, slight) == ([], True)

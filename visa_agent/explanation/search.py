@@ -102,7 +102,7 @@ class Search:
             return Outcome(self._closest(), agrees=False)
         found = self._without_inert(found)
         if not (smallest := self._without_lucky(self._pruned(found))):
-            return Outcome([], agrees=True)
+            return Outcome(self._shown_by_the_code(found), agrees=True)
         finalists = sorted({smallest, *self._rivals(smallest)} - self.refuted, key=self._preference)
         return Outcome(finalists[: _MOST_RIVALS + 1], True, found)
 
@@ -249,6 +249,12 @@ class Search:
             all_at_once = len(needless) > 1 and self._as_good([choice - needless], whole)
             choice = choice - needless if all_at_once else smaller[0]
         return choice
+
+    def _shown_by_the_code(self, found: Choice) -> list[Choice]:
+        """The searched runs are too few to need any reading. The rest may need one of these."""
+        if not (found and found <= self.cited):
+            return []
+        return self._as_good([frozenset([name]) for name in sorted(found)], found)[:1] or [found]
 
     def _without_lucky(self, choice: Choice) -> Choice:
         """Less the guessed readings that only draw other numbers, which happened to fit better."""
