@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 Box = tuple[float, float, float, float]
 """Left, top, right and bottom, in points from the page's top left corner."""
 
-PDFIUM = threading.RLock()
-"""To be held by whoever calls it, as it crashes if two threads do."""
+_PDFIUM = threading.RLock()
+"""PDFium is not safe for two threads at once."""
 
 _FINEST_SCALE = 5
 _GLYPH_SIDE = 100
@@ -107,7 +107,7 @@ def draw_glyphs(pdf: bytes, index: int, origins: Sequence[Sequence[float]]) -> "
 def _page(pdf: bytes, index: int) -> Iterator[Any]:
     import pypdfium2
 
-    with PDFIUM, pypdfium2.PdfDocument(pdf) as document:
+    with _PDFIUM, pypdfium2.PdfDocument(pdf) as document:
         page = document[index]
         # pdfplumber measures from the media box, whatever part of it a viewer shows.
         page.set_cropbox(*page.get_mediabox())
