@@ -198,9 +198,9 @@ def test_the_models_readings_are_checked_mended_or_set_aside(folder):
     assert "saver.wealth *= 0.5" not in blind.text and "2|     saver.wealth *= 0.5" in first.user
     assert "cites line 9" in second.user and "Higher pay" not in second.user
     assert [one.id for one in catalogue.readings[:2]] == ["higher-pay", "miscited"]
-    assert not Gatherer(checker, Documents("", ORIGINAL), conversation, Progress()).widen(catalogue)
+    assert not Gatherer(checker, Documents("", ORIGINAL), conversation, Progress()).may_widen
     provider.remaining = [{"readings": [reading("further", "6")]}]
-    assert Gatherer(checker, Documents(), conversation, Progress()).widen(catalogue)
+    assert Gatherer(checker, Documents(), conversation, Progress()).widen(catalogue, [])
     assert catalogue.readings[-1].id == "further" and "Pay is higher." in provider.requests[-1].user
     why = {one.proposal.id: one.why for one in catalogue.untried}
     assert why.keys() == {"misnamed", "trespassing", "only-told"}
