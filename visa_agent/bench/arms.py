@@ -6,6 +6,7 @@ from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from visa_agent import pipeline
 from visa_agent.base import defaults
@@ -43,6 +44,14 @@ class Setting:
     @property
     def seeds(self) -> range:
         return range(1, self.task.settings.seeds + 1)
+
+    def run_python(self, words: Sequence[str], scratch: Path, run: str) -> str:
+        """What a script prints in the sandbox. `run` names it if it crashes."""
+        argv = [sys.executable, "-I", "-B", *words]
+        outcome = self.sandbox.run(Job(argv, scratch, limits=self.limits))
+        if not outcome.ok:
+            raise Crashed(run, outcome.problem, outcome.stderr.replace(f"{scratch}/", ""))
+        return outcome.stdout
 
 
 def reproduced(setting: Setting, attempt: Attempt) -> pipeline.Reproduction:
@@ -140,12 +149,9 @@ def _run(setting: Setting, scenario: str, seed: int, options: Sequence[str] = ()
     with scratch_folder() as scratch:
         for path in (setting.folder.project / "model.py", *setting.task.data):
             shutil.copy(path, scratch)
-        argv = [sys.executable, "-I", "-B", "model.py", "--scenario", scenario, "--seed", str(seed)]
-        outcome = setting.sandbox.run(Job([*argv, *options], scratch, limits=setting.limits))
-    if not outcome.ok:
-        errors = outcome.stderr.replace(f"{scratch}/", "")
-        raise Crashed(f"scenario {scenario}, seed {seed}", outcome.problem, errors)
-    header, _, rows = outcome.stdout.strip().partition("\n")
+        words = ["model.py", "--scenario", scenario, "--seed", str(seed), *options]
+        printed = setting.run_python(words, scratch, f"scenario {scenario}, seed {seed}")
+    header, _, rows = printed.strip().partition("\n")
     table = [f"seed,{header}", *(f"{seed},{row}" for row in rows.split("\n"))]
     run, *_ = reference_in_text("\n".join(table), "The program's output").runs
     return replace(run, scenario=scenario)

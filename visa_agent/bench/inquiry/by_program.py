@@ -149,7 +149,7 @@ class ByProgram:
         if not found.by_setting:
             return []
         table, lines = read_figures(self.setting.task.shown), []
-        made = self._runner(table, range(1, found.by_setting[0].runs + 1))
+        made = self._runner(table, range(1, found.seeds + 1))
         for one, runs in zip(table.settings, made, strict=True):
             for figure in one.figures:
                 at = -1 if figure.t is None else int(figure.t)

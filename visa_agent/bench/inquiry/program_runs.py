@@ -2,7 +2,6 @@
 
 import json
 import math
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,13 +13,14 @@ from visa_agent.base.files import MEGABYTE, digest, write_atomic
 from visa_agent.base.machine import cores
 from visa_agent.bench import arms
 from visa_agent.bench.inquiry.referee import parameters_at
+from visa_agent.comparison.alignment.aligned import SEEDS_APART
 from visa_agent.comparison.references import Reference, Setting
 from visa_agent.experiments.journal import open_journal
-from visa_agent.experiments.replication import Crashed, Order
-from visa_agent.sandbox import Job, read_output, scratch_folder
+from visa_agent.experiments.replication import Order
+from visa_agent.sandbox import read_output, scratch_folder
 from visa_agent.scoring.records import RunRecord, Series
+from visa_agent.scoring.values import finite
 
-_SEEDS_APART = 100_000
 _RUNS_A_START = 200
 _MAX_RESULT_BYTES = 200 * MEGABYTE
 
@@ -32,7 +32,7 @@ class ProgramRuns:
 
     def __call__(self, reference: Reference, seeds: range) -> list[list[RunRecord]]:
         wanted = [
-            [_order(one, seed + at * _SEEDS_APART) for seed in seeds]
+            [_order(one, seed + at * SEEDS_APART) for seed in seeds]
             for at, one in enumerate(reference.settings)
         ]
         path = self.setting.folder.root / "runs.sqlite"
@@ -57,11 +57,7 @@ class ProgramRuns:
             write_atomic(scratch / "harness.py", _harness().read_bytes())
             wanted = [[json.loads(order.scenario), order.seed] for order in orders]
             write_atomic(scratch / "wanted.json", json.dumps(wanted))
-            argv = [sys.executable, "-I", "-B", "harness.py"]
-            outcome = self.setting.sandbox.run(Job(argv, scratch, limits=self.setting.limits))
-            if not outcome.ok:
-                errors = outcome.stderr.replace(f"{scratch}/", "")
-                raise Crashed("the program", outcome.problem, errors)
+            self.setting.run_python(["harness.py"], scratch, "the program")
             try:
                 results = json.loads(read_output(scratch, "results.json", _MAX_RESULT_BYTES))
             except (ValueError, RecursionError):
@@ -85,7 +81,7 @@ def _record(order: Order, stored: dict[str, Any], outputs: list[str]) -> RunReco
         values = found.get(name) if isinstance(found, dict) else None
         if not (isinstance(values, list) and values):
             raise VisaError(f"run() must give a list of values under the name {name!r}.")
-        numbers = [one if isinstance(one, float) and math.isfinite(one) else None for one in values]
+        numbers = [finite(one) if isinstance(one, float) else None for one in values]
         series[name] = Series(list(range(len(numbers))), numbers)
     steps = max(len(one.t) for one in series.values()) - 1
     return RunRecord("default", order.seed, steps, outputs=outputs, series=series)

@@ -3,6 +3,7 @@
 import statistics
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 from visa_agent.bench.attempt import Attempt, Stage
 from visa_agent.bench.rates import Rate, rate, rate_over_tasks
@@ -19,7 +20,7 @@ LEGEND = (
     "verdict is different or the model fails, and unconfirmed if it is inconclusive. Shares have "
     "95% intervals. ~: estimated at 4 bytes a token."
 )
-_ARMS: tuple[Arm, ...] = ("visa", "direct")
+_ARMS: tuple[Arm, ...] = get_args(Arm)
 
 
 def is_false_claim(stage: Stage) -> bool:

@@ -19,7 +19,7 @@ from visa_agent.scoring.interpreter import evaluate
 from visa_agent.scoring.records import RunRecord, Series, parse_record
 from visa_agent.scoring.syntax import ExpressionError, parse
 
-_SEEDS_APART = 100_000
+SEEDS_APART = 100_000
 _ELEMENTWISE = frozenset("abs sqrt log exp floor ceil round defined close".split())
 
 
@@ -108,7 +108,7 @@ class Aligned:
     def order(self, point: Point, seed: int) -> Order:
         """Settings share no seed, so that their errors do not add up."""
         keep, only = self._recording
-        own = (seed + point.index * _SEEDS_APART) % LARGEST_SEED
+        own = (seed + point.index * SEEDS_APART) % LARGEST_SEED
         return Order(point.scenario, own, point.options, keep, point.index, only)
 
     def ours(self, order: Order, record: Mapping[str, Any]) -> RunRecord:
